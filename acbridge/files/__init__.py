@@ -1,0 +1,1 @@
+"""The YAML files that people write: reading them, typing their values, naming their mistakes."""

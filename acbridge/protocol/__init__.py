@@ -1,0 +1,1 @@
+"""Frames in, frames out. No I/O, no asyncio, no dialects."""
