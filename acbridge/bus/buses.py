@@ -1,0 +1,57 @@
+"""All the buses of a site."""
+
+import asyncio
+from collections.abc import Iterable, Iterator
+
+from acbridge.bus.base import Bus
+from acbridge.bus.listening import ListeningBus
+from acbridge.bus.polling import PollingBus
+from acbridge.bus.spec import BusSpec
+from acbridge.bus.steps import now
+from acbridge.bus.unit import Observer, Unit, main_id
+from acbridge.dialects.catalog import Catalog
+
+
+class Buses:
+    def __init__(self, observer: Observer) -> None:
+        self.by_id: dict[str, Bus] = {}
+        self.started_at = now()
+        self._observer = observer
+        self._by_unit: dict[str, Bus] = {}
+
+    def units(self) -> Iterator[Unit]:
+        return (unit for bus in self.by_id.values() for unit in bus.all_units())
+
+    def find(self, unit_id: str) -> tuple[Bus, Unit] | None:
+        if bus := self._by_unit.get(main := main_id(unit_id)):
+            return next(((bus, unit) for unit in bus.units[main].family() if unit.id == unit_id), None)
+        return None
+
+    @property
+    def making_progress(self) -> bool:
+        return all(bus.making_progress for bus in self.by_id.values())
+
+    async def apply(self, specs: Iterable[BusSpec], catalog: Catalog) -> list[Bus]:
+        """Run these buses, leaving alone those that already run so. Gives the new ones."""
+        wanted = {spec.id: spec for spec in specs}
+        outdated = [bus for id, bus in self.by_id.items() if bus.spec != wanted.get(id)]
+        await asyncio.gather(*(bus.stop() for bus in outdated))
+        for bus in outdated:
+            del self.by_id[bus.spec.id]
+            for unit in bus.all_units():
+                unit.forget()
+        started: list[Bus] = []
+        for spec in wanted.values():
+            if spec.id not in self.by_id:
+                bus = (ListeningBus if spec.listen_only else PollingBus)(spec, catalog, self._observer)
+                for old in outdated:
+                    if old.spec.port == spec.port:
+                        bus.line.guard.inherit(old.line.guard)
+                bus.start()
+                self.by_id[spec.id] = bus
+                started.append(bus)
+        self._by_unit = {unit_id: bus for bus in self.by_id.values() for unit_id in bus.units}
+        return started
+
+    async def stop(self) -> None:
+        await asyncio.gather(*(bus.stop() for bus in self.by_id.values()))

@@ -1,0 +1,1 @@
+"""Simulated units and line faults, for users as well as tests."""

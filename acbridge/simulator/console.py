@@ -1,0 +1,61 @@
+"""What a user can type at a running simulator."""
+
+from acbridge.files.scalars import to_integer, to_number
+from acbridge.simulator.faults import Fault
+from acbridge.simulator.interface import SimulatedInterface
+from acbridge.simulator.line import SimulatedLine
+from acbridge.simulator.ports import PtyPort, TcpPort
+from acbridge.simulator.unit import SimulatedUnit
+from acbridge.text import printable
+
+HELP = """\
+  alarm 1 high_pressure [STATE]        raise an alarm at address 1; the state ok clears it
+  set 1 analog.return_temperature 41   hold any point at a value, or null; 5.0 is line 0 of address 5
+  fault NAME[=VALUE][/EVERY]           add a fault, on every reply or on every nth; fault none ends all
+  unplug, plug, deaf                   the adapter or the serial server goes, returns, or falls silent"""
+
+
+def to_fault(text: str) -> Fault:
+    rest, _, every = text.partition("/")
+    name, _, value = rest.partition("=")
+    if every and to_integer(every) < 1:
+        raise ValueError("EVERY is 1 or more")
+    if value and not 0 <= to_number(value) <= 255:
+        raise ValueError("VALUE is from 0 to 255")
+    return Fault(name, to_number(value) if value else None, to_integer(every or 1))
+
+
+class Console:
+    def __init__(self, line: SimulatedLine, port: PtyPort | TcpPort) -> None:
+        self._line, self._port = line, port
+
+    def obey(self, text: str) -> str:
+        try:
+            match text.split():
+                case ["alarm", unit, point, *state]:
+                    self._unit(unit).set_from_text(f"alarm.{point}", " ".join(state) or "fault")
+                case ["set", unit, point, *value] if value:
+                    self._unit(unit).set_from_text(point, " ".join(value))
+                case ["fault", "none"]:
+                    self._line.faults.clear()
+                case ["fault", fault]:
+                    self._line.faults.append(to_fault(fault))
+                case ["unplug"]:
+                    self._port.unplug()
+                case ["plug"]:
+                    self._port.plug()
+                case ["deaf"]:
+                    self._port.go_deaf()
+                case _:
+                    return HELP
+        except ValueError as error:
+            return printable(str(error))
+        return f"done; the port is {self._port.name}" if text.split()[0] in ("plug", "deaf") else "done"
+
+    def _unit(self, text: str) -> SimulatedUnit:
+        address, _, line = text.partition(".")
+        for unit in self._line.units:
+            lines = unit.lines if isinstance(unit, SimulatedInterface) else []
+            if unit.address == to_integer(address) and (not line or 0 <= to_integer(line) < len(lines)):
+                return lines[to_integer(line)] if line else unit
+        raise ValueError(f"there is no unit {text}")
