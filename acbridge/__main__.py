@@ -1,0 +1,3 @@
+from acbridge.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,119 @@
+import argparse
+import asyncio
+import contextlib
+import shlex
+import shutil
+import sys
+import tempfile
+from datetime import timedelta
+from pathlib import Path
+
+from acbridge.cli.broker import LOOPBACK, child, free_port, local_broker, mosquitto
+from acbridge.cli.common import Failed, add_seconds, stop_signal
+from acbridge.cli.tables import console
+from acbridge.cli.view import SiteView
+from acbridge.config.load import Site, load
+from acbridge.simulator.interface import new_unit
+from acbridge.simulator.line import SimulatedLine
+from acbridge.simulator.ports import PtyPort
+from acbridge.simulator.unit import SimulatedUnit
+
+EXAMPLE = "  acbridge demo\n  acbridge demo --seconds 10"
+_SITE = """\
+site: demo
+state_dir: .
+profiles_dir: profiles
+log: {{format: console}}
+mqtt: {{url: "mqtt://{host}:{port}", version: {version}}}
+poll: {{analog: 4}}
+buses:
+  - id: rs485
+    port: rs485
+    baudrate: 9600
+    units:
+      - {{id: tower, address: 1, dialect: tower2021, sync_clock: true}}
+      - {{id: ver03, address: 2, dialect: ver03}}
+      - {{id: v30, address: 3, dialect: v30}}
+      - {{id: emerson, address: 4, dialect: emerson}}
+      - {{id: daikin, address: 5, dialect: daikin}}
+      - {{id: daikin-line0, address: 5, dialect: daikin, line: 0}}
+      - {{id: own-profile, address: 6, dialect: acme}}
+  - id: rs232
+    port: rs232
+    framing: daikin
+    units:
+      - {{id: daikin-direct, address: 1, dialect: daikin, line: 1}}
+"""
+_OWN_PROFILE = "extends: tower2021\nversion: 1.0\nscale: 10\n"
+_ALARM_PERIOD = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_seconds(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    with tempfile.TemporaryDirectory(prefix="acbridge-demo-") as folder:
+        asyncio.run(_demo(Path(folder), options.seconds))
+    return 0
+
+
+async def _demo(folder: Path, seconds: float | None) -> None:
+    stop, port = stop_signal(seconds), free_port()
+    file, log = folder / "site.yaml", folder / "daemon.log"
+    (folder / "profiles").mkdir()
+    (folder / "profiles" / "acme.yaml").write_text(_OWN_PROFILE)
+    file.write_text(_SITE.format(host=LOOPBACK, port=port, version="auto" if mosquitto() else "3.1.1"))
+    site = load(file)
+    view = SiteView(site)
+    async with contextlib.AsyncExitStack() as stack:
+        await stack.enter_async_context(local_broker(folder, port))
+        lines = _simulated_lines(site)
+        for bus, line in zip(site.buses, lines, strict=True):
+            await stack.enter_async_context(PtyPort(line, Path(bus.port)))
+        stack.callback(asyncio.create_task(_trouble(lines[0].units[2])).cancel)
+        daemon = await stack.enter_async_context(
+            child(sys.executable, "-m", "acbridge", "run", "-c", file, log=log)
+        )
+        await stack.enter_async_context(view.connected())
+        ended = asyncio.create_task(daemon.wait())
+        ended.add_done_callback(lambda _: stop.set())
+        broker = "Mosquitto" if mosquitto() else "amqtt"
+        print(f"Simulated units, the real daemon and {broker} on {LOOPBACK}:{port}.")
+        print("Ctrl-C ends it. To change a setpoint, paste this into another terminal:")
+        print(f"\n  {_command(port)}\n")
+        if sys.stdout.isatty():
+            await view.show_live(stop)
+        else:
+            while not stop.is_set() and (seconds or not view.all_online):
+                await asyncio.sleep(0.1)
+            console().print(view.render())
+            await stop.wait()
+        if ended.done():
+            raise Failed(f"the daemon ended:\n{log.read_text()}")
+
+
+def _simulated_lines(site: Site) -> list[SimulatedLine]:
+    lines = []
+    for bus in site.buses:
+        dialects = {unit.address: unit.profile.name for unit in bus.units}
+        units = [new_unit(site.catalog, name, address, submodules=1) for address, name in dialects.items()]
+        units[0].clock_offset = timedelta(minutes=-7)
+        lines.append(SimulatedLine(units, bus.baudrate, direct=bus.direct))
+    return lines
+
+
+async def _trouble(unit: SimulatedUnit) -> None:
+    await asyncio.sleep(_ALARM_PERIOD / 4)
+    while True:
+        for state in ("fault", "ok"):
+            unit.set("alarm", "high_pressure", state)
+            await asyncio.sleep(_ALARM_PERIOD)
+
+
+def _command(port: int) -> str:
+    topic = "acbridge/demo/tower/set/setpoint"
+    if shutil.which("mosquitto_pub"):
+        return f"mosquitto_pub -h {LOOPBACK} -p {port} -t {topic} -m 22"
+    code = f"import paho.mqtt.publish as p; p.single('{topic}', '22', 1, hostname='{LOOPBACK}', port={port})"
+    return f'{shlex.quote(sys.executable)} -c "{code}"'

@@ -1,0 +1,33 @@
+import argparse
+import asyncio
+import gc
+import os
+import signal
+import sys
+
+from acbridge import logs
+from acbridge.cli.common import add_config
+from acbridge.config.load import load
+from acbridge.daemon import Daemon
+
+EXAMPLE = "  acbridge run -c site.yaml\n\nSIGTERM stops it cleanly; SIGHUP reloads the file."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_config(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    site = load(options.config)
+    logs.configure(site.config.log.level, site.config.log.format)
+
+    async def serve() -> None:
+        await Daemon(options.config, site).run()
+        # A thread may be stuck in DNS or on a dead disk, and a normal exit would wait for it.
+        sys.stderr.flush()
+        os._exit(0)
+
+    gc.freeze()  # what is loaded by now stays, and need not be scanned between two exchanges
+    asyncio.run(serve())
+    return 0

@@ -1,0 +1,203 @@
+import argparse
+import asyncio
+import json
+import math
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from serial.tools.list_ports import comports
+
+from acbridge.bus.port import PortError, server_address
+from acbridge.bus.scan import LIKELIEST_RATES, Finding, Scanner
+from acbridge.bus.spec import BusSpec
+from acbridge.cli.common import Failed, option, print_json, stop_signal
+from acbridge.cli.session import add_port_options, site_from
+from acbridge.files.scalars import to_integer
+from acbridge.protocol.messages import version_text
+from acbridge.text import printable
+
+EXAMPLE = "  acbridge scan\n  acbridge scan --port /dev/ttyUSB0 --config > site.yaml"
+_ADVICE = {
+    "other_master": "another master polls this line: use listen_only: true, or disconnect it and scan again",
+    "other_equipment": "other equipment speaks on this line, so the wiring works: check the units' power",
+    "garbage": "garbage came back: swap A and B, check the termination, or try another --baudrate",
+    "echo": "our own requests came back as an echo, so the adapter works: check A/B and the units' power",
+    "silence": "only silence: check the port, the A/B wiring (try them swapped) and the units' power",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", help="a device, or tcp://host:port; without it, list the serial ports")
+    rates = f"may be repeated ({', '.join(map(str, LIKELIEST_RATES))})"
+    parser.add_argument("--baudrate", action="append", metavar="BAUD", help=rates)
+    parser.add_argument("--addresses", type=option(_addresses), default="1-254", help="like 1-32,40 (1-254)")
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print the findings as JSON")
+    output.add_argument("--config", action="store_true", help="print a file that acbridge run accepts")
+    add_port_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.port is None:
+        return _list_ports(options.json)
+    sites = [
+        site_from(options, baudrate=rate, address="1", dialect="daikin")
+        for rate in options.baudrate or [None]
+    ]
+    spec = sites[0].buses[0]
+    # A serial server has its own setting for the rate.
+    fixed = options.baudrate or server_address(spec.port)
+    rates = [site.buses[0].baudrate for site in sites] if fixed else LIKELIEST_RATES
+    scanner = Scanner(spec, sites[0].catalog, spec.units[0].password)
+    out = sys.stderr if options.json or options.config else sys.stdout
+    progress = _Progress()
+    scanner.on_progress = progress.show
+
+    def found(finding: Finding) -> None:
+        progress.clear()
+        print(printable(_describe(finding)), file=out)
+
+    scanner.on_found = found
+    try:
+        finished = asyncio.run(_scan(scanner, rates, options.addresses))
+    except PortError as error:
+        if not scanner.findings:
+            raise Failed(str(error)) from None
+        finished = False
+    finally:
+        progress.clear()
+    findings = sorted(scanner.findings.values(), key=lambda finding: finding.address)
+    if options.json:
+        print_json([_as_json(finding) for finding in findings])
+    if not findings:
+        heard = [advice for clue, advice in _ADVICE.items() if clue in (scanner.heard or {"silence"})]
+        raise Failed("\n".join(["no unit found" if finished else "stopped; no unit found so far", *heard]))
+    if "other_master" in scanner.heard:
+        print(_ADVICE["other_master"], file=sys.stderr)
+    print(f"{len(findings)} found" + ("" if finished else " before the scan was stopped"), file=sys.stderr)
+    if options.config:
+        print(_config(options, spec, findings, "other_master" in scanner.heard))
+    return 0
+
+
+async def _scan(scanner: Scanner, rates: Sequence[int], addresses: list[int]) -> bool:
+    scan, stop = asyncio.create_task(scanner.run(rates, addresses)), asyncio.create_task(stop_signal().wait())
+    await asyncio.wait([scan, stop], return_when=asyncio.FIRST_COMPLETED)
+    if finished := scan.done():
+        scan.result()
+    scan.cancel()
+    await asyncio.wait([scan])
+    return finished
+
+
+def _addresses(text: str) -> list[int]:
+    addresses: set[int] = set()
+    for part in text.split(","):
+        first, _, last = part.partition("-")
+        low, high = to_integer(first), to_integer(last or first)
+        if not 1 <= low <= high <= 254:
+            raise ValueError("addresses run from 1 to 254; write them like 1-32,40")
+        addresses.update(range(low, high + 1))
+    return sorted(addresses)
+
+
+class _Progress:
+    """One line that rewrites itself on a terminal; elsewhere, a line for each phase."""
+
+    def __init__(self) -> None:
+        self._phase = ""
+
+    def show(self, doing: str, left: float | None) -> None:
+        text = doing + (f", {math.ceil(left)} s left (Ctrl-C keeps the findings)" if left else "")
+        if sys.stderr.isatty():
+            print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)
+        elif self._phase != (phase := doing.partition(",")[0]):
+            self._phase = phase
+            print(text, file=sys.stderr)
+
+    def clear(self) -> None:
+        if sys.stderr.isatty():
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def _describe(finding: Finding) -> str:
+    dialect = " or ".join(finding.dialects) or "no dialect fits"
+    details = [
+        dialect + (" (each fits; compare them with acbridge read)" if len(finding.dialects) > 1 else ""),
+        "framing daikin" if finding.version is None else f"VER {version_text(finding.version)}",
+        " ".join(str(finding.identity[key]) for key in ("manufacturer", "model") if finding.identity[key]),
+        f"lines {' '.join(map(str, finding.lines))}" if finding.lines else "",
+    ]
+    return f"address {finding.address} at {finding.baudrate} baud: {', '.join(filter(None, details))}"
+
+
+def _as_json(finding: Finding) -> dict[str, object]:
+    return {
+        "address": finding.address,
+        "dialect": finding.dialects[0] if len(finding.dialects) == 1 else None,
+        "baudrate": finding.baudrate,
+        "candidates": finding.dialects,
+        "version": None if finding.version is None else version_text(finding.version),
+        "framing": "daikin" if finding.direct else "ydt1363",
+        "lines": finding.lines,
+        **finding.identity,
+    }
+
+
+def _config(options: argparse.Namespace, spec: BusSpec, findings: list[Finding], crowded: bool) -> str:
+    sure = [finding for finding in findings if len(finding.dialects) == 1]
+    if not sure:
+        raise Failed("no unit's dialect is certain, so there is no file to print")
+    ((baudrate, _),) = Counter(finding.baudrate for finding in sure).most_common(1)
+    lines = ["site: site", "mqtt:", "  url: mqtt://localhost"]
+    if options.profiles_dir:
+        lines.append(f"profiles_dir: {json.dumps(str(options.profiles_dir.resolve()), ensure_ascii=False)}")
+    lines += [
+        "buses:",
+        "  - id: rs485",
+        f"    port: {json.dumps(_stable_name(spec.port), ensure_ascii=False)}",
+    ]
+    keys = {"baudrate": baudrate, "timeout": options.timeout and spec.timeout, "gap": spec.gap}
+    keys |= {
+        "rs485": spec.rs485 and "true",
+        "framing": sure[0].direct and "daikin",
+        "listen_only": crowded and "true",
+    }
+    lines += [f"    {key}: {value}" for key, value in keys.items() if value] + ["    units:"]
+    for finding in findings:
+        unit = f"address: {finding.address}, dialect: {' or '.join(finding.dialects) or 'unknown'}"
+        if options.password and finding.lines:
+            unit += ', password: "${DAIKIN_PASSWORD}"'
+        usable = finding in sure and finding.baudrate == baudrate
+        note = "" if finding.baudrate == baudrate else f"  # at {finding.baudrate} baud, unlike the others"
+        lines.append(f"      {'' if usable else '# '}- {{id: ac{finding.address}, {unit}}}{note}")
+        for line in finding.lines:
+            # In Daikin's own framing the indoor units are all there is to read.
+            mark = "" if finding.direct else "# "
+            lines.append(f"      {mark}- {{id: ac{finding.address}-line{line}, {unit}, line: {line}}}")
+    return "\n".join(lines)
+
+
+def _stable_name(device: str) -> str:
+    links = [
+        link for folder in ("by-id", "by-path") for link in sorted(Path("/dev/serial", folder).glob("*"))
+    ]
+    return str(next((link for link in links if str(link.resolve()) == device), device))
+
+
+def _list_ports(as_json: bool) -> int:
+    ports = {_stable_name(port.device): port.description for port in sorted(comports())}
+    if as_json:
+        print_json([{"port": name, "description": description} for name, description in ports.items()])
+        return 0
+    for name, description in ports.items():
+        print(printable(name if description == "n/a" else f"{name}  {description}"))
+    advice = (
+        "scan one with --port"
+        if ports
+        else "no serial port found: plug the adapter in, or use --port tcp://host:port"
+    )
+    print(advice, file=sys.stderr)
+    return 0

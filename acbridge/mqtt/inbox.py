@@ -1,0 +1,96 @@
+"""Commands and gets, from their topics to their buses. Each command gets exactly one result."""
+
+import math
+
+from acbridge.bus.buses import Buses
+from acbridge.bus.command import Command, Result
+from acbridge.bus.steps import now
+from acbridge.dialects.commands import Rejection
+from acbridge.logs import log
+from acbridge.mqtt import payloads
+from acbridge.mqtt.outbox import Outbox
+from acbridge.mqtt.publisher import Publisher
+from acbridge.text import suggestion, to_json
+
+SUBSCRIPTIONS = ("+/set", "+/set/+", "+/get", "bus/+/set")
+_LONGEST_NAME = 256
+_REJECTIONS_LOGGED_A_SECOND = 5
+_RETAINED = "a retained command is never run; publish it without retain, and clear the retained one"
+
+
+class Inbox:
+    def __init__(self, root: str, buses: Buses, outbox: Outbox, publisher: Publisher) -> None:
+        self._root, self._buses, self._outbox, self._publisher = root, buses, outbox, publisher
+        self._second, self._rejections = -math.inf, 0
+
+    def receive(self, topic: list[str], data: bytes, retained: bool) -> None:
+        if any(len(part) > _LONGEST_NAME for part in topic):
+            return
+        match topic:
+            case ["bus", bus_id, "set"]:
+                self._set_bus(bus_id, payloads.parse(data, None), retained)
+            case [unit_id, "set"]:
+                self._set(unit_id, payloads.parse(data, None), retained)
+            case [unit_id, "set", name]:
+                self._set(unit_id, payloads.parse(data, name), retained)
+            case [unit_id, "get"] if not retained:
+                self._get(unit_id, data[:100].decode(errors="replace").strip().strip('"').lower())
+
+    def _set(self, unit_id: str, payload: payloads.Payload, retained: bool) -> None:
+        command = self._command(unit_id, payload)
+        found = self._buses.find(unit_id)
+        if retained:
+            command.reject("retained", _RETAINED)
+        elif found is None:
+            command.reject("unknown_unit", "there is no such unit in the configuration")
+        elif payload.rejection:
+            command.reject(payload.rejection.code, str(payload.rejection))
+        else:
+            found[0].submit(found[1], command)
+
+    def _set_bus(self, bus_id: str, payload: payloads.Payload, retained: bool) -> None:
+        if (bus := self._buses.by_id.get(bus_id)) is None:
+            unknown = (
+                Rejection("retained", _RETAINED)
+                if retained
+                else Rejection("unknown_unit", "there is no such bus")
+            )
+            self._command(f"bus/{bus_id}", payload).reject(unknown.code, str(unknown))
+        elif retained or payload.rejection:
+            for unit_id in bus.units:
+                self._set(unit_id, payload, retained)
+        else:
+            bus.submit_to_all(lambda unit: self._command(unit.id, payload))
+
+    def _get(self, unit_id: str, group: str) -> None:
+        refusal = self._command(unit_id, payloads.Payload(requested={"get": group}))
+        if (found := self._buses.find(unit_id)) is None:
+            refusal.reject("unknown_unit", "there is no such unit in the configuration")
+            return
+        bus, unit = found
+        if group and group not in unit.profile.points:
+            refusal.reject(
+                "bad_payload", f"this unit has no such group; {suggestion(group, unit.profile.points)}"
+            )
+        elif unit.online:
+            bus.get(unit, (group,) if group else tuple(unit.profile.points))
+        else:
+            self._publisher.status(unit)
+
+    def _command(self, unit_id: str, payload: payloads.Payload) -> Command:
+        def answer(result: Result) -> None:
+            document = result.as_json()
+            self._outbox.put_result(f"{self._root}/{unit_id}/result", to_json(document))
+            if result.status != "rejected" or self._may_log():
+                write = log.warning if result.code else log.info
+                details = {key: document[key] for key in ("id", "requested", "error") if document[key]}
+                write(f"command {result.status}", unit=unit_id, **details)
+
+        return Command(payload.requested, answer, payload.id, payload.expires)
+
+    def _may_log(self) -> bool:
+        """A flood must not fill the disk with its rejections."""
+        if now() - self._second > 1:
+            self._second, self._rejections = now(), 0
+        self._rejections += 1
+        return self._rejections <= _REJECTIONS_LOGGED_A_SECOND

@@ -1,0 +1,1 @@
+"""For whatever supervises the daemon: systemd, a container runtime, Prometheus."""
