@@ -20,6 +20,8 @@ TICK = 5.0
 _RETRY = 2.0
 _STUCK_AFTER = 20.0
 _STOP_GRACE = 1.0
+_SOON = 0.0001
+"""A timer can fire a rounding error early; without a least wait, the loop would spin."""
 
 
 class Bus(ABC):
@@ -146,7 +148,7 @@ class Bus(ABC):
     async def _sleep(self, until: float) -> None:
         loop = asyncio.get_running_loop()
         self._sleeper = loop.create_future()
-        timer = loop.call_at(min(until, loop.time() + TICK), self._wake)
+        timer = loop.call_later(min(max(until - loop.time(), _SOON), TICK), self._wake)
         try:
             if not self._stopping:
                 await self._sleeper

@@ -27,7 +27,6 @@ _CROWDED_FOR = 60.0
 _DEAF_AFTER = 10.0
 _SYNC_SPACING = 3600.0
 _MOST_CLOCK_OFFSET = 60
-_SOON = 0.0005
 
 
 class _Member:
@@ -112,7 +111,7 @@ class PollingBus(Bus):
                 await self._sleep(turn)
                 continue
             if (wait := line.wait_for_quiet(time)) > 0:
-                await self._sleep(time + max(wait, _SOON))
+                await self._sleep(time + wait)
                 continue
             job = turn if isinstance(turn, Order) else turn.job or self._begin(turn)
             if job.ask is None:

@@ -88,14 +88,14 @@ def _explain(port: str, error: Exception) -> str:
         return f"no permission to open {port}: add this user to the group {group} (usermod -aG {group} USER)"
     if code in (errno.EAGAIN, errno.EBUSY):
         fix = "stop it, or if it is the acbridge daemon, read and command over MQTT instead"
-        return f"{port} is in use by {_holder(port)}: {fix}"
+        return f"{port} is in use by {_holders(port)}: {fix}"
     return f"{port} cannot be opened as a serial port ({error}): check the name and the adapter"
 
 
-def _holder(port: str) -> str:
-    device = Path(port).resolve()
+def _holders(port: str) -> str:
+    device, names = Path(port).resolve(), []
     for process in Path("/proc").glob("[0-9]*"):
         with contextlib.suppress(OSError):
             if int(process.name) != os.getpid() and device in map(Path.readlink, (process / "fd").iterdir()):
-                return f"another process, {(process / 'comm').read_text().strip()} (pid {process.name})"
-    return "another process"
+                names.append(f"{(process / 'comm').read_text().strip()} (pid {process.name})")
+    return f"another process, {' or '.join(names)}" if names else "another process"

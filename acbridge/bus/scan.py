@@ -157,8 +157,7 @@ class Scanner:
         return outcome
 
     async def _exchange(self, line: Line, ask: Ask, timeout: float | None = None) -> Outcome:
-        await asyncio.sleep(line.guard.turn_at(ask.address) - now())
-        while (wait := line.wait_for_quiet(now())) > 0:
+        while (wait := max(line.guard.turn_at(ask.address) - now(), line.wait_for_quiet(now()))) > 0:
             await asyncio.sleep(max(wait, 0.001))
         if not line.is_open:
             raise PortError(f"{line.spec.port} closed during the scan: check the adapter")

@@ -111,8 +111,8 @@ class Read:
         fitting = [r for r in readings if self._fits_exactly(r[1])]
         if not fitting and self.flexible:
             fitting = [r for r in readings if self._fits_own_count(r[1])]
-        if len(fitting) == 1:
-            return fitting[0]
+        if fitting:
+            return fitting[0]  # where both agree, the documented one
         lengths = self.spec.lengths or [self._offsets[-1]]
         due = " or ".join(str(length + 2 * self.spec.flag) for length in lengths)
         counts = "".join(f", P={count}" for count in self._counts.values())

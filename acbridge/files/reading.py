@@ -17,6 +17,7 @@ MAX_BYTES = 1 << 20
 MAX_DEPTH = 20
 MAX_VALUES = 100_000
 
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _NULLS = ("", "~", "null", "Null", "NULL")
 _LOOKALIKES = (
     (re.compile(r"^[ -]*\t\s*[^\s#]"), "a tab indents this line; use spaces"),
@@ -90,6 +91,8 @@ class YamlFile:
         except yaml.MarkedYAMLError as error:
             # The library's own message quotes the line, which may hold a password.
             line = error.problem_mark.line + 1 if error.problem_mark else None
+            if "nesting depth" in (error.problem or ""):  # libyaml looks ahead, and meets its own limit first
+                raise self._error(line, _TOO_DEEP) from None
             opened = f" (see also line {error.context_mark.line + 1})" if error.context_mark else ""
             fix = "check indentation, quotes and brackets"
             raise self._error(line, f"not valid YAML: {error.problem}; {fix}{opened}") from None
@@ -110,7 +113,7 @@ class YamlFile:
             self._values += size
             self._deepest += depth
         if self._deepest > MAX_DEPTH:
-            raise self._error(_line(event), f"nested deeper than the limit of {MAX_DEPTH} levels")
+            raise self._error(_line(event), _TOO_DEEP)
         if self._values > MAX_VALUES:
             raise self._error(_line(event), f"over the limit of {MAX_VALUES:,} values, aliases expanded")
         if getattr(event, "tag", None) not in (None, "tag:yaml.org,2002:str"):
@@ -137,15 +140,15 @@ class YamlFile:
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(_line(event), "a key must be a plain name; put text with braces in quotes")
             key = event.value
-            first_line = self._lines.get((*place, key))
-            self._lines[*place, key] = _line(event)
+            first_line = self._lines.setdefault((*place, key), _line(event))
             value = self._node(next(events), events, (*place, key))
             sources = value if isinstance(value, list) else [value]
             if key == "<<" and all(isinstance(source, dict) for source in sources):
                 for source in sources:
                     merged = source | merged
             elif key in mapping:
-                self.report((*place, key), f"duplicate key, first on line {first_line}; keep one")
+                message = f"duplicate key, first on line {first_line}; keep one"
+                self.problems.append(Problem(self.path, _line(event), (*place, key), message))
             else:
                 mapping[key] = value
         return merged | mapping
