@@ -7,7 +7,7 @@ demo: .venv/demo.stamp
 	@$(BIN)/acbridge demo
 
 test: .venv/dev.stamp
-	$(BIN)/pytest -q -n 4
+	$(BIN)/pytest -q -n 6 --dist worksteal
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
@@ -17,7 +17,7 @@ lint: .venv/dev.stamp
 
 test-system: .venv/dev.stamp
 	tests/system/prepare
-	$(BIN)/pytest -q -n 3 tests/system
+	$(BIN)/pytest -q -n 3 --dist worksteal tests/system
 
 soak: .venv/dev.stamp
 	$(BIN)/python -m benchmarks.soak $(ARGS)

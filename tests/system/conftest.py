@@ -1,0 +1,8 @@
+import pytest
+
+from acbridge.cli.broker import mosquitto
+
+
+@pytest.fixture(autouse=True)
+def real_broker():
+    assert mosquitto(), "these tests need Mosquitto: run make test-system"

@@ -1,0 +1,107 @@
+"""The shipped bridge and ACL, between two real brokers."""
+
+import asyncio
+import contextlib
+import re
+import subprocess
+
+import pytest
+
+from acbridge.cli.broker import LOOPBACK, free_port, local_broker
+from tests.daemon.test_recovery import polled
+from tests.site import Gate, Site, Watcher, until
+from tests.system import DEPLOY
+
+AC1 = "acbridge/hilltop/ac1"
+UPLINK = "acbridge/hilltop/bridge/uplink"
+
+
+def shipped(name, without):
+    return re.sub(rf"(?m)^({without}) .*", "", (DEPLOY / "fleet" / name).read_text())
+
+
+@pytest.fixture
+async def fleet(tmp_path):
+    port, passwords = free_port(), tmp_path / "passwords"
+    passwords.write_text("hilltop:change-me\nvalley:change-me\noperator:change-me\n")
+    subprocess.run(["mosquitto_passwd", "-U", passwords], check=True)
+    centre = shipped("centre.conf", "listener|certfile|keyfile|persistence")
+    centre = centre.replace("/etc/mosquitto/passwords", str(passwords)).replace(
+        "/etc/mosquitto", f"{DEPLOY}/fleet"
+    )
+    async with contextlib.AsyncExitStack() as stack:
+        enter = stack.enter_async_context
+        await enter(local_broker(tmp_path, port, centre))
+        link = await enter(Gate(port))
+        bridge = shipped("site.conf", "bridge_capath").replace(
+            "centre.example.com:8883", f"{LOOPBACK}:{link.port}"
+        )
+        settings = f"allow_anonymous true\npersistence_location {tmp_path}/\n{bridge}"
+        site = await enter(Site(tmp_path, "tower2021", name="hilltop", broker_settings=settings))
+        operator = await enter(Watcher(port, username="operator", password="change-me"))
+        await site.start()
+        await until(lambda: operator.latest.get(f"{AC1}/availability") == "online")
+        yield site, link, operator
+
+
+async def outage(link, operator, meanwhile):
+    link.set("cut")
+    await until(lambda: operator.latest[UPLINK] == "0")
+    await meanwhile()
+    link.set("open")
+    await until(lambda: operator.latest[UPLINK] == "1", 60)
+
+
+async def test_events_outlast_an_outage_and_commands_do_not(fleet):
+    site, link, operator = fleet
+
+    async def change(state, temperature):
+        site.sims[0].set("alarm", "smoke", state)
+        site.sims[0].set("analog", "return_temperature", temperature)
+        await polled(site, 3)
+
+    async def meanwhile():
+        await operator.publish(f"{AC1}/set/power", "off")
+        await change("ok", 30)
+        await site.broker.stop()
+        await site.broker.start()
+        await change("fault", 31)
+        await site.until(lambda: site.get("ac1/analog")["return_temperature"] == 31)
+
+    link.set("hole")  # both brokers still believe in the link
+    await change("fault", 29)
+    await outage(link, operator, meanwhile)
+    events = {}
+    await until(
+        lambda: events.update((e["seq"], e["state"]) for e in operator.on(f"{AC1}/event")) or 3 in events
+    )
+    assert list(events.items()) == [(1, "fault"), (2, "ok"), (3, "fault")]
+    await until(lambda: operator.latest[f"{AC1}/analog"]["return_temperature"] == 31)
+    assert {document["return_temperature"] for document in operator.on(f"{AC1}/analog")} == {27, 31}
+    await asyncio.sleep(0.5)
+    await operator.publish(f"{AC1}/set/setpoint", "24")
+    assert (await until(lambda: operator.on(f"{AC1}/result")))[0]["status"] == "confirmed"
+    assert site.writes == [b"~20016049A006860018FC5C\r"]
+
+
+async def test_a_command_retained_at_the_centre_never_runs(fleet):
+    site, link, operator = fleet
+    await operator.publish(f"{AC1}/set/power", "off", retain=True)
+    await until(lambda: operator.on(f"{AC1}/result"))
+    await outage(link, operator, lambda: asyncio.sleep(0))
+    await until(lambda: len(operator.on(f"{AC1}/result")) > 1)
+    assert {result["error"]["code"] for result in operator.on(f"{AC1}/result")} == {"retained"}
+    assert site.writes == []
+
+
+async def test_a_site_is_kept_to_its_own_topics(fleet):
+    site, _, operator = fleet
+    async with Watcher(operator.port, username="valley", password="change-me") as valley:
+        await valley.publish(f"{AC1}/set/power", "off")
+        await valley.publish(f"{AC1}/alarm", "forged")
+        await valley.publish("acbridge/valley/bridge/status", "online")
+        await operator.publish(f"{AC1}/set/setpoint", "24")
+        await until(lambda: operator.on(f"{AC1}/result"))
+        assert valley.messages == [("acbridge/valley/bridge/status", "online")]
+    assert site.writes == [b"~20016049A006860018FC5C\r"]
+    assert "forged" not in operator.on(f"{AC1}/alarm")

@@ -1,0 +1,214 @@
+import asyncio
+import contextlib
+import json
+import time
+from pathlib import Path
+
+from acbridge.cli.broker import free_port
+from acbridge.dialects.catalog import Catalog
+from acbridge.simulator.interface import new_unit
+from tests.dialects.test_every_profile import PROFILES
+from tests.rig import DIALECTS
+from tests.site import Site
+from tests.system import TOOLS
+
+# Its remarks on optional libraries, on a busy machine, and on its own way of loading two platforms at once.
+NOT_OURS = ("zlib_ng", "is taking over", "Updating state for", "No ACK from", "async_forward_entry_setups")
+
+
+class HomeAssistant:
+    def __init__(self, site):
+        self.site, self.folder, self.log = site, site.folder / "ha", site.folder / "ha.log"
+
+    async def __aenter__(self):
+        self.folder.mkdir()
+        with self.log.open("w") as log:
+            self.process = await asyncio.create_subprocess_exec(
+                *(TOOLS / "home-assistant/bin/python", Path(__file__).with_name("home_assistant_core.py")),
+                *map(str, (self.folder, self.site.port, free_port())),
+                stdin=asyncio.subprocess.PIPE,
+                stdout=asyncio.subprocess.PIPE,
+                stderr=log,
+                limit=1 << 24,
+            )
+        await self.ask("states")
+        return self
+
+    async def __aexit__(self, *_):
+        with contextlib.suppress(ProcessLookupError):
+            self.process.kill()
+        await self.process.wait()
+
+    async def ask(self, *request):
+        self.process.stdin.write(json.dumps(request).encode() + b"\n")
+        answer = await asyncio.wait_for(self.process.stdout.readline(), 120)
+        assert answer, self.log.read_text()
+        return json.loads(answer)
+
+    async def call(self, service, entity, **data):
+        await self.ask("call", entity.partition(".")[0], service, {"entity_id": entity, **data})
+
+    async def shows(self, expected, key="state"):
+        """Waits for it. None stands for no such entity."""
+        deadline = time.monotonic() + 60
+        while True:
+            states = await self.ask("states")
+            shown = {id: states.get(id, {}).get(key) for id in expected}
+            if not (wrong := shown.items() - expected.items()):
+                return states
+            assert time.monotonic() < deadline, f"{wrong} {self.complaints()}"
+            await asyncio.sleep(0.2)
+
+    def complaints(self):
+        lines = [line for line in self.log.read_text().splitlines() if line.startswith(("WARNING", "ERROR"))]
+        return [line for line in lines if not any(text in line for text in NOT_OURS)]
+
+
+async def test_every_dialect_with_every_entity_enabled(tmp_path):
+    async with Site(tmp_path, *DIALECTS) as site, HomeAssistant(site) as ha:
+        tower, _, v30, emerson, daikin = site.sims
+        site.line.units.append(new_unit(Catalog(PROFILES), "acme", 6, room=False))
+        site.line.units.append(new_unit(Catalog(), "ver03", 7, room=False, submodules=1))
+        site.config["profiles_dir"] = str(PROFILES)
+        site.units += [
+            {"id": "line", "address": 5, "dialect": "daikin", "line": 0},
+            {"id": "own", "address": 6, "dialect": "acme", "access": "read_only"},
+            {"id": "pair", "address": 7, "dialect": "ver03"},
+        ]
+        site.units[2]["access"] = site.units[4]["access"] = "service"
+        tower.set("analog", "voltage_b", None)
+        await site.start()
+        cooling = dict.fromkeys([f"climate.s_{id}" for id in ("ac1", "ac2", "ac3", "ac5", "line")], "cool")
+        await ha.shows(
+            cooling | {"climate.s_ac4": "auto", "sensor.s_pair_sub1_analog_return_temperature": "27.0"}
+        )
+        await ha.ask("enable_all")
+        await ha.ask("reload")
+        states = await ha.shows(dict.fromkeys(cooling, 27) | {"climate.s_ac4": 27}, "current_temperature")
+        await ha.shows(
+            {"sensor.s_own_analog_condenser_pressure": "12", "sensor.s_line_alarm_fault_code": "unknown"}
+        )
+        assert not {"climate.s_own", "sensor.s_ac1_analog_voltage_b"} & states.keys()
+        assert (await ha.ask("devices"))["ac5"] == ["ACBRIDGE SIMULATOR", "DIS2001", "V1", "acbridge s"]
+        assert states["sensor.s_ac4_analog_return_temperature"] == {
+            "state": "27.0",
+            "friendly_name": "ac4 Return temperature",
+            "unit_of_measurement": "°C",
+            "device_class": "temperature",
+            "state_class": "measurement",
+        }
+
+        wanted = {"ac1": 22, "ac2": 22.5, "ac3": 23.5, "ac4": 21.5, "line": 19}
+        for id, temperature in wanted.items():
+            await ha.call("set_temperature", f"climate.s_{id}", temperature=temperature)
+        await ha.shows({f"climate.s_{id}": value for id, value in wanted.items()}, "temperature")
+        stored = [sim.values["settings"]["setpoint"] for sim in (*site.sims[:4], daikin.lines[0])]
+        assert stored == [22, 22.5, 23.5, 21.5, 19]
+
+        modes = {
+            "climate.s_ac1": "heat",
+            "climate.s_ac3": "fan_only",
+            "climate.s_ac4": "off",
+            "climate.s_line": "heat",
+        }
+        for entity, mode in modes.items():
+            await ha.call("set_hvac_mode", entity, hvac_mode=mode)
+        await ha.shows(modes)
+        await ha.shows({"climate.s_ac1": 18, "climate.s_line": 20}, "temperature")
+        assert (tower.values["settings"]["mode"], emerson.values["switch"]["power"]) == ("heat", False)
+
+        fans = {"climate.s_ac1": "low", "climate.s_ac3": "medium", "climate.s_line": "level_3"}
+        for entity, fan in fans.items():
+            await ha.call("set_fan_mode", entity, fan_mode=fan)
+        await ha.shows(fans, "fan_mode")
+        assert v30.values["settings"]["fan_speed"] == "medium"
+
+        await ha.call("set_value", "number.s_ac1_settings_return_temperature_high", value=41)
+        await ha.call("turn_on", "switch.s_ac1_settings_keypad_lock")
+        await ha.call("select_option", "select.s_ac2_settings_mode", option="dry")
+        await ha.call("press", "button.s_line_reset_filter")
+        tower.set("alarm", "high_pressure", "fault")
+        tower.set("analog", "return_temperature", None)
+        tower.set("analog", "voltage_b", 219)
+        await ha.shows(
+            {
+                "number.s_ac1_settings_return_temperature_high": "41",
+                "switch.s_ac1_settings_keypad_lock": "on",
+                "climate.s_ac2": "dry",
+                "sensor.s_line_result": "accepted",
+                "binary_sensor.s_ac1_alarm_high_pressure": "on",
+                "binary_sensor.s_ac1_alarms": "on",
+                "sensor.s_ac1_active_alarms": "high_pressure",
+                "binary_sensor.s_ac2_alarms": "off",
+                "sensor.s_ac1_analog_return_temperature": "unknown",
+                "sensor.s_ac1_analog_voltage_b": "219",
+            }
+        )
+        await ha.shows({"climate.s_ac1": None}, "current_temperature")
+
+        # With every point null, every entity is unknown.
+        for points in tower.values.values():
+            points |= dict.fromkeys(points.keys() - {"model", "firmware", "manufacturer"})
+        await site.send("ac1/get", "")
+        nulls = ("climate.s_ac1", "switch.s_ac1_settings_keypad_lock", "number.s_ac1_settings_setpoint")
+        await ha.shows(dict.fromkeys((*nulls, "binary_sensor.s_ac1_alarms"), "unknown"))
+        assert ha.complaints() == []
+
+
+async def test_outages_restarts_and_a_changing_file(tmp_path):
+    async with Site(tmp_path, "tower2021", "emerson") as site:
+        site.config["home_assistant"] = {"language": "zh"}
+        site.units[1] |= {"id": "空调", "name": '{{ 1/0 }} <b>"'}
+        both = {"climate.s_ac1": "cool", "climate.s_7a7a8c03": "auto"}
+        await site.start()
+        async with HomeAssistant(site) as ha:  # it starts second, and finds what is retained
+            states = await ha.shows(both)
+            assert states["sensor.s_ac1_analog_return_temperature"]["friendly_name"] == "ac1 回风温度"
+            assert states["climate.s_7a7a8c03"]["friendly_name"] == '{{ 1/0 }} <b>"'
+            devices = await ha.ask("devices")
+            assert [devices[name][3] for name in ("ac1", '{{ 1/0 }} <b>"')] == ["acbridge s"] * 2
+            entities = await ha.ask("entities")
+
+            silent = site.line.units.pop(0)
+            await ha.shows(both | {"climate.s_ac1": "unavailable", "sensor.s_ac1_link": "no_reply"})
+            site.line.units.append(silent)
+            await ha.shows(both | {"sensor.s_ac1_link": "ok"})
+
+            site.daemon.it.kill()
+            await site.daemon.stop()
+            await ha.shows(dict.fromkeys(both, "unavailable") | {"binary_sensor.s_bridge_status": "off"})
+            site.units[0]["name"] = "Left"
+            await site.start()
+            await ha.shows(both)
+            await ha.shows({"climate.s_ac1": "Left"}, "friendly_name")
+
+            await ha.ask("reload")
+            site.watcher.messages.clear()
+            await ha.shows(both)
+            await site.until(lambda: "online" in site.watcher.on("homeassistant/status"), 60)
+            await site.until(lambda: site.watcher.on("homeassistant/device/acbridge_s_ac1/config"))
+            assert await ha.ask("entities") == entities
+
+            site.units[0]["access"] = "read_only"
+            await site.reload()
+            await ha.shows(both | {"climate.s_ac1": None, "sensor.s_ac1_settings_setpoint": "25"})
+            assert ha.complaints() == []
+
+            site.units.pop()
+            await site.reload()
+            await ha.shows(dict.fromkeys(both))
+            assert sorted(await ha.ask("devices")) == ["Left", "acbridge s"]
+            assert not [
+                id for id in await ha.ask("entities") if id.startswith(("number", "select", "switch"))
+            ]
+
+            # It clears a removed device once more for each disabled entity, and warns of its own message.
+            assert [line for line in ha.complaints() if "No device components to cleanup" not in line] == []
+
+            await site.broker.stop()
+            await ha.shows({"sensor.s_ac1_analog_return_temperature": "unavailable"})
+            known = len(ha.complaints())  # of the broker's going
+            silent.set("analog", "return_temperature", 31)
+            await site.broker.start()
+            await ha.shows({"sensor.s_ac1_analog_return_temperature": "31"})
+            assert [line for line in ha.complaints()[known:] if "mqtt.client" not in line] == []
