@@ -89,7 +89,7 @@ class Bus(ABC):
 
     async def stop(self) -> None:
         """Finish the exchange in flight, if it is quick, and answer every waiting command."""
-        self._stopping = True
+        self._stopping, self.line.follower = True, None
         self._wake()
         if self._task:
             await asyncio.wait([self._task], timeout=_STOP_GRACE)

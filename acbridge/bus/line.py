@@ -67,6 +67,8 @@ class Line(asyncio.Protocol):
         """Gets what is neither our echo nor the answer to our request."""
         self.on_lost: Callable[[], None] = lambda: None
         self.on_late: Callable[[int, Failure], None] = lambda *_: None
+        self.follower: Ask | None = None
+        """A read of another address, to send the moment that the exchange in flight is answered."""
         self.last_byte_at = -math.inf
         self._opener = opener
         self._character = spec.character_time
@@ -74,6 +76,7 @@ class Line(asyncio.Protocol):
         self._transport: asyncio.Transport | None = None
         self._closed = asyncio.Event()
         self._exchange: _Exchange | None = None
+        self._ahead: _Exchange | None = None
         self._echo = b""
         self._secret_sent = False
         self._frame_began = self._courtesy_until = -math.inf
@@ -114,16 +117,41 @@ class Line(asyncio.Protocol):
         return min(wait, self._waiting_since + self._gap + _MOST_WAIT_FOR_QUIET - time)
 
     async def exchange(self, ask: Ask, timeout: float | None = None) -> Outcome:
-        loop = asyncio.get_running_loop()
         if self.spec.listen_only:
             raise RuntimeError("a listening bus never transmits")
-        if self._transport is None:
-            return Failure(Cause.SILENT, "the port is closed")
-        if self.guard.blocks(ask.address, loop.time()):
-            return Failure(Cause.CONTESTED, OTHER_MASTER)
+        exchange, self._ahead = self._ahead, None
+        try:
+            if exchange is None or exchange.ask is not ask:
+                if self._transport is None:
+                    return Failure(Cause.SILENT, "the port is closed")
+                if self.guard.blocks(ask.address, now()):
+                    return Failure(Cause.CONTESTED, OTHER_MASTER)
+                if ask.address == BROADCAST:
+                    await asyncio.sleep(self._transmit(ask) + _BROADCAST_TURNAROUND - now())
+                    return Failure(Cause.SILENT, "no unit answers a broadcast")
+                exchange = self._start(ask, timeout)
+            return await exchange.outcome
+        finally:
+            self.follower = None
+            if self._exchange is exchange:
+                self._fail(Failure(Cause.SILENT, "the exchange was abandoned"))
+
+    def sent_ahead(self, ask: Ask | None) -> bool:
+        """Whether this follower is on the wire already. `exchange` then waits for its outcome."""
+        return self._ahead is not None and self._ahead.ask is ask
+
+    def _start(self, ask: Ask, timeout: float | None = None) -> _Exchange:
+        ends_at, loop = self._transmit(ask), asyncio.get_running_loop()
+        timer = loop.call_at(ends_at + (timeout or self.spec.timeout), self._time_is_up)
+        self._exchange = _Exchange(ask, loop.create_future(), ends_at, self.framing.splitter.junk, timer)
+        return self._exchange
+
+    def _transmit(self, ask: Ask) -> float:
+        """Gives the time at which the request will have left the wire."""
+        assert self._transport is not None
         wire = self.framing.encode(ask.address, ask.version, ask.request)
         self._transport.write(wire)
-        ends_at = loop.time() + len(wire) * self._character
+        ends_at = now() + len(wire) * self._character
         # A frame that began before the request cannot answer it.
         splitter = self.framing.splitter
         if splitter.pending:
@@ -134,15 +162,7 @@ class Line(asyncio.Protocol):
         self.counters.characters += len(wire)
         if logs.debugging():
             self._log.debug("sent", frame=shown(wire))
-        if ask.address == BROADCAST:
-            await asyncio.sleep(ends_at + _BROADCAST_TURNAROUND - loop.time())
-            return Failure(Cause.SILENT, "no unit answers a broadcast")
-        timer = loop.call_at(ends_at + (timeout or self.spec.timeout), self._time_is_up)
-        self._exchange = exchange = _Exchange(ask, loop.create_future(), ends_at, splitter.junk, timer)
-        try:
-            return await exchange.outcome
-        finally:
-            self._fail(Failure(Cause.SILENT, "the exchange was abandoned"))
+        return ends_at
 
     def data_received(self, data: bytes) -> None:
         self.last_byte_at = time = now()
@@ -157,6 +177,10 @@ class Line(asyncio.Protocol):
                 self._give_up(self._exchange)
         if 0 < len(self.framing.splitter.pending) <= len(data):
             self._frame_began = time
+        if self._exchange is None and (ask := self.follower):
+            self.follower = None
+            if self.wait_for_quiet(time) <= 0 and not self.guard.blocks(ask.address, time):
+                self._ahead = self._start(ask)
 
     def _broken(self, broken: Broken) -> None:
         if len(broken.raw) > len(self._echo) // 2 and self._echo.startswith(broken.raw.rstrip(b"\r")):

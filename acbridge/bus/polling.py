@@ -93,6 +93,7 @@ class PollingBus(Bus):
     def _expect_orders(self) -> None:
         if not self._orders:
             self._commands_since, self._poll_is_owed = now(), False
+        self.line.follower = None
         self._wake()
 
     def _drop_work(self, reason: str) -> None:
@@ -117,15 +118,43 @@ class PollingBus(Bus):
             if job.ask is None:
                 job.advance()
             if job.ask and line.guard.turn_at(job.ask.address) <= time:
-                if isinstance(job, Order):
-                    job.sending()
-                outcome = await line.exchange(job.ask)
-                if isinstance(outcome, Reply):
-                    self._last_reply_at, self._deaf_wait = now(), _DEAF_AFTER
-                job.advance(outcome)
-            self._after(turn, job, time)
+                await self._exchange(turn, job)
+            else:
+                self._after(turn, job, time)
 
-    def _choose(self, time: float) -> Order | _Member | float:
+    async def _exchange(self, turn: Order | _Member, job: Job) -> None:
+        """One exchange, and those sent ahead of it being decoded."""
+        if isinstance(job, Order):
+            job.sending()
+        while job.ask:
+            began, follower = now(), self._line_up(job.ask.address)
+            outcome = await self.line.exchange(job.ask)
+            if isinstance(outcome, Reply):
+                self._last_reply_at, self._deaf_wait = now(), _DEAF_AFTER
+            job.advance(outcome)
+            self._after(turn, job, began)
+            if not (follower and follower.job and self.line.sent_ahead(follower.job.ask)):
+                return
+            turn, job = follower, follower.job
+
+    def _line_up(self, address: int) -> _Member | None:
+        """With no gap in which to decode a reply, the next poll goes out first.
+
+        It is never one of the same address, since decoding may show that this still owes its answer.
+        """
+        time = now()
+        if self.spec.gap != 0 or self._orders or self._stopping or time >= self._next_chores:
+            return None
+        member = self._choose(time, besides=address)
+        if not (isinstance(member, _Member) and member.unit.online):
+            return None
+        job = member.job or self._begin(member)
+        if job.ask is None:
+            job.advance()
+        self.line.follower = job.ask
+        return member
+
+    def _choose(self, time: float, besides: int | None = None) -> Order | _Member | float:
         """Whose turn it is, or when to look again. Commands go first, then the poll that is most overdue."""
         turn_at = self.line.guard.turn_at
         wake, order = math.inf, None
@@ -143,7 +172,7 @@ class PollingBus(Bus):
         for member in self._members.values():
             online = member.unit.online
             due = member.reader.schedule.due if online else member.probe_at
-            if due >= poll_due and online:
+            if (due >= poll_due and online) or member.reader.peer.address == besides:
                 continue
             if (ready := max(due, turn_at(member.reader.peer.address))) > time:
                 wake = min(wake, ready)

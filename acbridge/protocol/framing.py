@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Protocol
 
 from acbridge.protocol.daikin import DaikinFrame, DaikinSplitter
@@ -78,7 +79,9 @@ class StandardFraming:
         self.splitter: Splitter | DaikinSplitter = Splitter()
         self.wrong_length_checks = 0
 
-    def encode(self, address: int, version: int, request: Request) -> bytes:
+    @staticmethod
+    @lru_cache(maxsize=1024)
+    def encode(address: int, version: int, request: Request) -> bytes:
         if request.own:
             return Frame(version, address, AIR_CONDITIONER, TUNNEL, "".join(request)).encode()
         return Frame(version, address, AIR_CONDITIONER, int(request.command, 16), request.data).encode()

@@ -93,6 +93,32 @@ async def test_documents_keep_coming_and_none_is_wrong(dialect, fault, every):
                 assert value == rig.sim.values[group][name] or (value is None and unread), (group, name)
 
 
+@pytest.mark.parametrize(("fault", "every"), FAULTS)
+async def test_with_no_gap_a_reply_still_goes_to_its_own_request(fault, every):
+    async with Rig("tower2021", "tower2021", "tower2021", poll=FULL, gap=0) as rig:
+        for sim in rig.line.units:
+            sim.set("analog", "voltage_a", 220 + sim.address)
+        await rig.online()
+        rig.fault(fault, every=every)
+        await asyncio.sleep(15)
+    for n in (1, 2, 3):
+        assert {doc["voltage_a"] for doc in rig.published("analog", f"ac{n}")} - {None} == {220 + n}
+        assert {len(doc["active"]) for doc in rig.published("alarm", f"ac{n}")} == {0}
+    assert rig.documents[-1][0] > now() - 5
+
+
+async def test_with_no_gap_the_next_poll_leaves_first_and_a_command_still_overtakes_it():
+    async with Rig("tower2021", "tower2021", poll=FULL, gap=0) as rig:
+        await rig.online()
+        on_the_wire = []
+        rig.on_document = lambda *_: on_the_wire.append(rig.requests[-1][0] == now())
+        await rig.until(lambda: len(on_the_wire) >= 20)
+        assert on_the_wire[:20].count(False) <= 1  # the bus pauses for its chores
+        sent = len(rig.requests)
+        assert await rig.set(setpoint=22) == ("confirmed", {"setpoint": 22})
+        assert [raw[7:9] for _, raw in rig.requests[sent : sent + 3]] == [b"47", b"49", b"47"]
+
+
 async def test_faults_are_counted():
     async with Rig("emerson", poll=SLOW) as rig:
         rig.fault("length_check", times=2)
