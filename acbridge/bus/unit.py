@@ -182,10 +182,10 @@ class Unit:
         self.online = self.settled = True
         times: dict[str, float] = {}
         for read, answer in self.answers.items():
-            times |= dict.fromkeys(read.groups, answer.time if answer else time.time())
-        times.setdefault("info", time.time())
-        for group, when in times.items():
-            self._publish(group, when, True)
+            for group in read.groups:
+                times[group] = max(times.get(group, 0), answer.time if answer else 0)
+        for group, when in (times | {"info": times.get("info", 0)}).items():
+            self._publish(group, when or time.time(), True)
         log.info("unit online", unit=self.id, dialect=self.profile.name, address=self.spec.address)
         self._trouble = None, None
         self._update_link()

@@ -1,12 +1,15 @@
 """Compares what a unit says with what it last said, in this run or an earlier one."""
 
 import json
+import re
 import time
 
 from acbridge.bus.unit import Unit
 from acbridge.dialects.vocabulary import is_active
 from acbridge.events.journal import Journal
 from acbridge.logs import log
+
+_HEX_OR_FILLER = re.compile("[0-9A-Fa-f -]*")
 
 
 def note_alarms(journal: Journal, unit: Unit) -> None:
@@ -25,9 +28,11 @@ def note_alarms(journal: Journal, unit: Unit) -> None:
 
 
 def _says_not_measured(unit: Unit, point: str) -> bool:
-    """A null for want of an answer is no change: the alarm stands until the unit says otherwise."""
+    """A null for want of a legible answer is no change: the alarm stands until the unit says otherwise."""
     (read,) = unit.profile.reads_of("alarm", point)
-    return unit.answers.get(read) is not None and unit.readings.reported["alarm"][point] is None
+    answer = unit.answers.get(read)
+    legible = answer is not None and _HEX_OR_FILLER.fullmatch(answer.reply.data) is not None
+    return legible and unit.readings.reported["alarm"][point] is None
 
 
 def note_availability(journal: Journal, unit: Unit) -> None:

@@ -224,3 +224,11 @@ async def test_an_idle_bus_sleeps():
         rig.bus._running = lambda: turns.append(1) or running()
         await asyncio.sleep(100)
         assert len(turns) == 20
+
+
+async def test_a_document_of_two_replies_has_the_time_of_the_later(monkeypatch):
+    monkeypatch.setattr("time.time", now)
+    async with Rig("v30", poll=SLOW) as rig:
+        rig.fault("silent", command="42", times=2)
+        await rig.online()
+        assert rig.unit.documents["analog"].time > rig.asked("42")[-1] > rig.asked("C2")[0]
