@@ -66,7 +66,7 @@ class Watcher:
 
     def __init__(self, port, topic="#", **options):
         self.port, self.topic, self.options = port, topic, options
-        self.messages, self.latest, self.client = [], {}, None
+        self.messages, self.latest, self.client, self.last_at = [], {}, None, 0
 
     async def __aenter__(self):
         self.task = asyncio.create_task(self.run())
@@ -95,7 +95,7 @@ class Watcher:
 
     def record(self, topic, payload):
         self.messages.append((topic, payload))
-        self.latest[topic] = payload
+        self.latest[topic], self.last_at = payload, time.time()
 
     def on(self, topic):
         return [payload for name, payload in self.messages if name == topic]

@@ -78,7 +78,7 @@ class SimulatedLine:
         command = call.request.command
         faults = {f.name: f.value or 0 for f in self.faults if f.strikes(call.address, command, self._dice)}
         if "echo" in faults or "short_echo" in faults:
-            self._transmit(began, [(0, raw if "echo" in faults else raw[:-1])])
+            self.transmit(began, [(0, raw if "echo" in faults else raw[:-1])])
         everyone = command == messages.GET_ADDRESS or (call.address == messages.BROADCAST and command == "45")
         replies = [
             self._reply(unit, call, faults)
@@ -95,7 +95,7 @@ class SimulatedLine:
             theirs = Call(unit.address, unit.version, unit.profile.reads[command == "42"].request)
             asked = self._framing.encode(unit.address, unit.version, theirs.request)
             pieces = [(0, asked), (0.02, self._reply(unit, theirs, {})), *pieces]
-        self._transmit(began + len(raw) * self._character + self.latency, pieces)
+        self.transmit(began + len(raw) * self._character + self.latency, pieces)
 
     def _reply(self, unit: SimulatedUnit, call: Call, faults: dict[str, float]) -> bytes:
         response: Response
@@ -121,7 +121,7 @@ class SimulatedLine:
             effect()
         return frame.encode()
 
-    def _transmit(self, at: float, pieces: Pieces) -> None:
+    def transmit(self, at: float, pieces: Pieces) -> None:
         """Each chunk is handed over when its last character would have arrived."""
         loop = asyncio.get_running_loop()
         for pause, data in pieces:

@@ -1,0 +1,1 @@
+"""Measurements of the real daemon. They print figures; they are not tests."""

@@ -1,0 +1,56 @@
+"""Runs the measurements, and prints each figure's median and range."""
+
+import argparse
+import asyncio
+import compileall
+import logging
+import selectors
+import sys
+from statistics import median
+
+import acbridge
+from acbridge.cli.broker import mosquitto
+from benchmarks import fleet, scale, wire
+
+ALONE = (
+    wire.full_wire,
+    wire.command,
+    scale.start_up,
+    scale.ten_buses,
+    scale.hundred_buses,
+    fleet.broker_restart,
+)
+SIDE_BY_SIDE = (wire.dead_units, wire.comeback, wire.alarm, wire.far_broker, scale.idle, fleet.traffic)
+"""These wait for the wire or the clock, so their runs can share the machine."""
+MEASUREMENTS = {measure.__name__: measure for measure in ALONE + SIDE_BY_SIDE}
+
+
+async def bench(names, runs):
+    for measure in map(MEASUREMENTS.get, names):
+        if measure in ALONE:
+            results = [await measure() for _ in range(runs)]
+        else:
+            results = await asyncio.gather(*(measure() for _ in range(runs)))
+        for name in results[0]:
+            figures = [result[name] for result in results]
+            print(f"{name:52}{median(figures):9.2f}   ({min(figures):.2f} to {max(figures):.2f})", flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"all, or some of: {' '.join(MEASUREMENTS)}")
+    parser.add_argument("--runs", type=int, default=3)
+    options = parser.parse_args()
+    if unknown := set(options.names) - MEASUREMENTS.keys():
+        parser.error(f"no such measurement: {' '.join(unknown)}")
+    if not mosquitto():
+        sys.exit("the benchmark needs Mosquitto: apt install mosquitto")
+    logging.getLogger("mqtt").disabled = True
+    compileall.compile_dir(acbridge.__path__[0], quiet=1)  # as pip does
+    # epoll rounds each wait up to a millisecond, which is a whole character at 9600 baud.
+    with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(selectors.SelectSelector())) as runner:
+        runner.run(bench(options.names or MEASUREMENTS, options.runs))
+
+
+if __name__ == "__main__":
+    main()

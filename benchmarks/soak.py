@@ -1,0 +1,175 @@
+"""The real daemon under every fault at random. What arrived is compared with what the simulator did."""
+
+import argparse
+import asyncio
+import contextlib
+import logging
+import os
+import random
+import signal
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+from acbridge.dialects.catalog import Catalog
+from acbridge.simulator.faults import FAULTS, Fault
+from acbridge.simulator.interface import new_unit
+from acbridge.simulator.line import SimulatedLine
+from acbridge.simulator.ports import TcpPort
+from benchmarks.meters import descriptors, resident_mib
+from benchmarks.witness import Witness
+from tests.rig import DIALECTS
+from tests.site import Site, Watcher
+
+RESTART_DELAY = 3
+"""As in the unit file."""
+
+
+class Soak:
+    def __init__(self, folder, seed):
+        self.dice, self.done = random.Random(seed), Counter()
+        broker = (
+            f"allow_anonymous true\npersistence true\npersistence_location {folder}/\nautosave_interval 1"
+        )
+        self.site = site = Site(folder, *DIALECTS, baudrate=9600, broker_settings=broker)
+        site.watcher = Watcher(site.port, identifier="soak", clean_session=False)
+        site.config["poll"] = {"alarm": 1, "switch": 2, "analog": 2, "settings": 20}
+        sims = [new_unit(Catalog(), name, n, room=False) for n, name in enumerate(DIALECTS, 1)]
+        self.far_line = SimulatedLine(sims, 19200, seed=seed)
+        self.server = TcpPort(self.far_line)
+        self.far_units = [{**unit, "id": f"far{unit['address']}"} for unit in site.units]
+        self.far_units[4]["line"] = 0
+        self.far_units[0]["poll"] = self.far_units[1]["poll"] = {"alarm": 0, "analog": 0}
+        self.witnesses = [
+            Witness(site, unit["id"], line, sim, self.dice)
+            for units, line, sims in (
+                (site.units, site.line, site.sims),
+                (self.far_units, self.far_line, [*sims[:4], sims[4].lines[0]]),
+            )
+            for unit, sim in zip(units, sims, strict=True)
+        ]
+
+    async def pause(self, least, most):
+        await asyncio.sleep(self.dice.uniform(least, most))
+
+    async def disturb_line(self, line, port):
+        names = []
+        while True:
+            # Drawn like cards, so that every fault has its turn.
+            names = names or self.dice.sample([*FAULTS, "unplug", "deaf", "none", "none"], len(FAULTS) + 4)
+            name = names.pop()
+            self.done[name if name in ("unplug", "deaf") else "line faults"] += name != "none"
+            if name in FAULTS:
+                late = self.dice.choice((0.62, 0.8, 1.6))
+                line.faults += [
+                    Fault(each, late if each == "late" else None, chance=self.dice.uniform(0.1, 0.5))
+                    for each in {name, self.dice.choice(list(FAULTS))}
+                ]
+            elif name == "unplug":
+                port.unplug()
+            elif name == "deaf":
+                port.go_deaf()
+            await self.pause(3, 9)
+            line.faults.clear()
+            if name == "unplug":
+                port.plug()
+            await self.pause(1, 5)
+
+    async def disturb_uplink(self, kills_until):
+        site = self.site
+        while True:
+            for name in self.dice.sample(
+                ["broker restart", "broker kill", "black hole", *["daemon kill"] * 2], 5
+            ):
+                if name == "daemon kill" and time.time() > kills_until:
+                    continue
+                await self.pause(10, 25)
+                self.done[name] += 1
+                if name == "black hole":
+                    site.gate.set("hole")
+                    await self.pause(3, 15)
+                    site.gate.set("open")
+                    continue
+                part = site.daemon if name == "daemon kill" else site.broker
+                if "kill" in name:
+                    os.kill(part.it.pid, signal.SIGKILL)
+                    await part.it.wait()
+                await part.stop()
+                await self.pause(RESTART_DELAY, 8)
+                await part.start()
+
+    async def run(self, seconds):
+        async with self.site as site, self.server:
+            far = {
+                "id": "far",
+                "port": self.server.name,
+                "baudrate": 19200,
+                "gap": 0,
+                "units": self.far_units,
+            }
+            site.config["buses"].append(far)
+            await site.start()
+            work = [
+                self.disturb_line(site.line, site.serial),
+                self.disturb_line(self.far_line, self.server),
+                self.disturb_uplink(time.time() + seconds * 0.35),
+                *(job for witness in self.witnesses for job in witness.jobs()),
+            ]
+            tasks = [asyncio.create_task(job) for job in work]
+            await asyncio.sleep(seconds / 2)
+            usage = []
+            for _ in range(30):
+                usage.append((resident_mib(site.daemon.it.pid), descriptors(site.daemon.it.pid)))
+                await asyncio.sleep(seconds / 60)
+            for task in tasks:
+                task.cancel()
+                with contextlib.suppress(asyncio.CancelledError):
+                    await task
+            await self.calm_down()
+        return self.report(usage)
+
+    async def calm_down(self):
+        site = self.site
+        for line, port in ((site.line, site.serial), (self.far_line, self.server)):
+            line.faults.clear()
+            port.plug()
+        site.gate.set("open")
+        if site.broker.it.returncode is not None:
+            await site.broker.start()
+        with contextlib.suppress(AssertionError):
+            await site.until(lambda: all(witness.is_up_to_date() for witness in self.witnesses), 90)
+
+    def report(self, usage):
+        tally = sum((witness.tally() for witness in self.witnesses), Counter())
+        (memory, files), third = zip(*usage, strict=True), len(usage) // 3
+        tally["memory grew"] = max(memory[-third:]) - max(memory[:third]) > 1
+        tally["descriptors grew"] = min(files[-third:]) > max(files[:third])
+        failures = "wrong values", "lost events", "false events", "false confirmed", "second results"
+        failures += "units not recovered", "memory grew", "descriptors grew"
+        for name, count in (*sorted(self.done.items()), *sorted(tally.items())):
+            if count and name not in failures:
+                print(f"{name:24}{count}")
+        print(f"{'resident MiB':24}{memory[0]:.1f} at half time, {memory[-1]:.1f} at the end")
+        print(f"{'descriptors':24}{min(files)} to {max(files)}, {files[-1]} at the end")
+        for name in failures:
+            print(f"{name:24}{tally[name]:d}")
+        return any(tally[name] for name in failures)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--keep", type=Path, help="a folder in which the logs stay")
+    options = parser.parse_args()
+    logging.getLogger("mqtt").disabled = True
+    print(f"Soaking for {options.seconds:.0f} s with seed {options.seed}.", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(tempfile.mkdtemp(dir=options.keep or scratch)).resolve()
+        return asyncio.run(Soak(folder, options.seed).run(options.seconds))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
