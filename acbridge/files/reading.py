@@ -24,6 +24,7 @@ _LOOKALIKES = (
     (re.compile(r"^[ -]*[\u00a0\u3000]"), "a no-break or full-width space indents this line; use spaces"),
     (re.compile(r"(^[\s-]*|[{,]\s*)\w+\s*："), "a full-width colon (：); type a plain colon and a space"),
     (re.compile(r"^[^#]*[{\[][^#]*，\s*\w+\s*[:：]"), "a full-width comma (，); type a plain comma"),
+    (re.compile(r"^[\s-]*\w+:[\u00a0\u3000]"), "a no-break or full-width space follows the colon; retype it"),
     (re.compile(r"^[\s-]*[a-z_]+:[^\s/]"), "the colon needs a space after it"),
     (re.compile(r"^[^#]*\{[^#]*:\s+\$\{"), 'inside braces, put quotes around "${NAME}"'),
 )

@@ -174,6 +174,7 @@ buses:
     [
         ("  url", "\turl", "3: a tab indents this line"),
         ("port: ", "port：", "6: a full-width colon"),
+        ("port: ", "port:\u00a0", "6: a no-break or full-width space follows the colon"),
         ("address: ", "address：", "8: a full-width colon"),
         ("site: ", "timezone: Asia/Shangai\nsite: ", "did you mean Asia/Shanghai?"),
         ("/dev/ttyUSB0", "tcp://host", "6: buses[0].port: a port is a device"),
