@@ -175,7 +175,7 @@ class Site:
 
     def save(self):
         self.bus.setdefault("port", self.serial.name)
-        self.mqtt.setdefault("url", f"mqtt://{LOOPBACK}:{self.gate.port}")
+        self.mqtt["url"] = self.mqtt.get("url") or f"mqtt://{LOOPBACK}:{self.gate.port}"
         self.file.write_text(json.dumps(self.config, ensure_ascii=False))
 
     def run_daemon(self):
