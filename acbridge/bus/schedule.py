@@ -16,7 +16,8 @@ class Schedule:
         self._profile = spec.profile
         self._intervals = {
             read: min((spec.poll.get(group, spec.poll["settings"]) for group in read.groups), default=3600)
-            for read in spec.profile.reads
+            # Of the reads that fall due together, the alarms go first.
+            for read in sorted(spec.profile.reads, key=lambda read: "alarm" not in read.groups)
         }
         self._due: dict[Read, float] = {}
         self._pulled_at: dict[str, float] = {}

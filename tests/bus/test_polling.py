@@ -212,7 +212,7 @@ async def test_a_bug_restarts_its_own_bus_and_no_other():
         await buggy.online()
         buggy.on_document = lambda *_: 1 / 0
         await asyncio.sleep(20)
-        assert len(other.asked("44")) == 10
+        assert len(other.asked("44", since=now() - 18)) == 9
         del buggy.on_document
         await buggy.online(within=10)
 
@@ -232,3 +232,12 @@ async def test_a_document_of_two_replies_has_the_time_of_the_later(monkeypatch):
         rig.fault("silent", command="42", times=2)
         await rig.online()
         assert rig.unit.documents["analog"].time > rig.asked("42")[-1] > rig.asked("C2")[0]
+
+
+async def test_alarms_never_wait_for_their_own_units_other_polls():
+    async with Rig("tower2021") as rig:
+        await rig.online()
+        began = now()
+        await asyncio.sleep(22)
+        asked = rig.asked("44", since=began)
+        assert {round(after - before, 2) for before, after in itertools.pairwise(asked)} == {2.0}
