@@ -6,11 +6,13 @@ import compileall
 import logging
 import selectors
 import sys
+import time
 from statistics import median
 
 import acbridge
 from acbridge.cli.broker import mosquitto
 from benchmarks import fleet, scale, wire
+from benchmarks.meters import stolen_seconds
 
 ALONE = (
     wire.full_wire,
@@ -27,6 +29,7 @@ MEASUREMENTS = {measure.__name__: measure for measure in ALONE + SIDE_BY_SIDE}
 
 async def bench(names, runs):
     for measure in map(MEASUREMENTS.get, names):
+        began, stolen = time.monotonic(), stolen_seconds()
         if measure in ALONE:
             results = [await measure() for _ in range(runs)]
         else:
@@ -34,6 +37,8 @@ async def bench(names, runs):
         for name in results[0]:
             figures = [result[name] for result in results]
             print(f"{name:52}{median(figures):9.2f}   ({min(figures):.2f} to {max(figures):.2f})", flush=True)
+        if (share := (stolen_seconds() - stolen) / (time.monotonic() - began)) > 0.01:
+            print(f"  (the host took {share:.0%} of this machine's time, which delays every wake-up)")
 
 
 def main():

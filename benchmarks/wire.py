@@ -134,7 +134,7 @@ async def alarm():
             events, began = len(stage.events(f"ac{sim.address}")), time.time()
             sim.set("alarm", "smoke", state)
             await stage.until(lambda seen=events: len(stage.events(f"ac{sim.address}")) > seen)
-            waits.append(time.time() - began)
+            waits.append(stage.watcher.last_at - began)
 
     waits = []
     async with Stage(4, watch="acbridge/+/+/event") as stage:

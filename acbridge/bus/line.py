@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -181,6 +182,7 @@ class Line(asyncio.Protocol):
             self.follower = None
             if self.wait_for_quiet(time) <= 0 and not self.guard.blocks(ask.address, time):
                 self._ahead = self._start(ask)
+                os.sched_yield()  # a virtual port's bytes wait for a kernel thread, which may need this core
 
     def _broken(self, broken: Broken) -> None:
         if len(broken.raw) > len(self._echo) // 2 and self._echo.startswith(broken.raw.rstrip(b"\r")):
