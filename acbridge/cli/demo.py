@@ -114,6 +114,7 @@ async def _trouble(unit: SimulatedUnit) -> None:
 def _command(port: int) -> str:
     topic = "acbridge/demo/tower/set/setpoint"
     if shutil.which("mosquitto_pub"):
-        return f"mosquitto_pub -h {LOOPBACK} -p {port} -t {topic} -m 22"
+        # At QoS 0, amqtt drops the message of a client that leaves at once.
+        return f"mosquitto_pub -h {LOOPBACK} -p {port} -q 1 -t {topic} -m 22"
     code = f"import paho.mqtt.publish as p; p.single('{topic}', '22', 1, hostname='{LOOPBACK}', port={port})"
     return f'{shlex.quote(sys.executable)} -c "{code}"'

@@ -1,6 +1,7 @@
 import asyncio
 import re
 
+from acbridge.cli.broker import mosquitto
 from tests.rig import DIALECTS
 from tests.site import Site, acbridge
 
@@ -69,6 +70,7 @@ async def test_bad_commands_get_one_result_each_and_write_nothing(tmp_path):
         await site.send("ac1/set/setpoint", "nonsense", retain=True)
         await site.start()
         assert (await site.until(lambda: site.get("ac1/result")))["error"]["code"] == "retained"
+        deliveries = 1 if mosquitto() else 2  # amqtt sends what is retained on connecting too
         cases = [
             ("ac1/set", "{", "bad_payload"),
             ("ac1/set", b"\xff\xfe", "bad_payload"),
@@ -82,7 +84,7 @@ async def test_bad_commands_get_one_result_each_and_write_nothing(tmp_path):
         for topic, payload, code in cases:
             result = await site.result_of(topic, payload)
             assert (result["status"], result["error"]["code"]) == ("rejected", code)
-        assert (len(site.all("ac1/result")), site.writes) == (8, [])
+        assert (len(site.all("ac1/result")), site.writes) == (7 + deliveries, [])
 
 
 async def test_get_and_refresh(tmp_path):
