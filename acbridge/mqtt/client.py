@@ -24,6 +24,24 @@ class HungUp(aiomqtt.MqttError):
     """The broker closed the connection without answering CONNECT."""
 
 
+class _LoopWhileOpen:
+    """aiomqtt watches its socket a turn of the loop late, when the descriptor may be closed or reused."""
+
+    def __init__(self, is_open: Callable[[], object]) -> None:
+        self._loop, self._is_open = asyncio.get_running_loop(), is_open
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loop, name)
+
+    def add_reader(self, descriptor: int, callback: Callable[[], None]) -> None:
+        if self._is_open():
+            self._loop.add_reader(descriptor, callback)
+
+    def add_writer(self, descriptor: int, callback: Callable[[], None]) -> None:
+        if self._is_open():
+            self._loop.add_writer(descriptor, callback)
+
+
 class Client(aiomqtt.Client):
     def __init__(
         self,
@@ -67,6 +85,7 @@ class Client(aiomqtt.Client):
             logger=_QUIET,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         )
+        self._loop = _LoopWhileOpen(self._client.socket)  # type: ignore[assignment]
 
     async def lost(self) -> None:
         """Raises MqttError when the connection ends."""
