@@ -26,6 +26,12 @@ class PortError(Exception):
     """Its text names the cause and the fix."""
 
 
+class _Device(SerialTransport):
+    def _fatal_error(self, exc: BaseException, message: str = "") -> None:
+        """An adapter that goes just before a write is a lost port like any other, and needs no traceback."""
+        self._abort(exc)
+
+
 def server_address(port: str) -> tuple[str, int] | None:
     """The host and port of a serial server; None for a device. ValueError if it is neither."""
     if "://" not in port:
@@ -42,7 +48,7 @@ def server_address(port: str) -> tuple[str, int] | None:
 async def open_port(spec: BusSpec, protocol: asyncio.Protocol) -> asyncio.Transport:
     loop = asyncio.get_running_loop()
     if (server := server_address(spec.port)) is None:
-        return SerialTransport(loop, protocol, await loop.run_in_executor(None, _open_device, spec))
+        return _Device(loop, protocol, await loop.run_in_executor(None, _open_device, spec))
     try:
         async with asyncio.timeout(_CONNECT_TIMEOUT):
             transport, _ = await loop.create_connection(lambda: protocol, *server)
