@@ -15,6 +15,10 @@ from tests.system import TOOLS
 # Its remarks on optional libraries, on a busy machine, and on its own way of loading two platforms at once.
 NOT_OURS = ("zlib_ng", "is taking over", "Updating state for", "No ACK from", "async_forward_entry_setups")
 
+# It clears a removed device once more for each disabled entity, and warns of its own message.
+CLEARED_TWICE = "No device components to cleanup"
+OF_AN_OUTAGE = ("mqtt.client", "not currently connected")
+
 
 class HomeAssistant:
     def __init__(self, site):
@@ -59,9 +63,9 @@ class HomeAssistant:
             assert time.monotonic() < deadline, f"{wrong} {self.complaints()}"
             await asyncio.sleep(0.2)
 
-    def complaints(self):
+    def complaints(self, besides=()):
         lines = [line for line in self.log.read_text().splitlines() if line.startswith(("WARNING", "ERROR"))]
-        return [line for line in lines if not any(text in line for text in NOT_OURS)]
+        return [line for line in lines if not any(text in line for text in (*NOT_OURS, *besides))]
 
 
 async def test_every_dialect_with_every_entity_enabled(tmp_path):
@@ -202,13 +206,11 @@ async def test_outages_restarts_and_a_changing_file(tmp_path):
                 id for id in await ha.ask("entities") if id.startswith(("number", "select", "switch"))
             ]
 
-            # It clears a removed device once more for each disabled entity, and warns of its own message.
-            assert [line for line in ha.complaints() if "No device components to cleanup" not in line] == []
+            assert ha.complaints(besides=[CLEARED_TWICE]) == []
 
             await site.broker.stop()
             await ha.shows({"sensor.s_ac1_analog_return_temperature": "unavailable"})
-            known = len(ha.complaints())  # of the broker's going
             silent.set("analog", "return_temperature", 31)
             await site.broker.start()
             await ha.shows({"sensor.s_ac1_analog_return_temperature": "31"})
-            assert [line for line in ha.complaints()[known:] if "mqtt.client" not in line] == []
+            assert ha.complaints(besides=[CLEARED_TWICE, *OF_AN_OUTAGE]) == []
