@@ -56,6 +56,7 @@ async def obey(hass, entry, verb, *arguments):
         case "call":
             await hass.services.async_call(*arguments, blocking=True)
         case "enable_all":
+            config_entries.RELOAD_AFTER_UPDATE_DELAY = 3600  # or it reloads by itself, in mid-test
             for id in list(entities.entities):
                 entities.async_update_entity(id, disabled_by=None)
         case "reload":
