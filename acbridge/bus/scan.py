@@ -56,6 +56,7 @@ class Scanner:
         """Of echo, garbage, other_master and other_equipment."""
         self.on_found: Callable[[Finding], None] = lambda _: None
         self.on_progress: Callable[[str, float | None], None] = lambda *_: None
+        self.on_other_master: Callable[[], None] = lambda: None
         self._answered: dict[int, int] = {}
 
     async def run(self, rates: Sequence[int], addresses: Sequence[int]) -> None:
@@ -98,8 +99,9 @@ class Scanner:
     def _overheard(self, message: Message | Broken) -> None:
         if isinstance(message, Reply) and message.version is not None and 0 < message.address < 255:
             self._answered[message.address] = message.version
-        elif isinstance(message, Call):
+        elif isinstance(message, Call) and "other_master" not in self.heard:
             self.heard.add("other_master")
+            self.on_other_master()
         elif isinstance(message, Foreign):
             self.heard.add("other_equipment")
 

@@ -59,7 +59,12 @@ def run(options: argparse.Namespace) -> int:
         progress.clear()
         print(printable(_describe(finding)), file=out)
 
-    scanner.on_found = found
+    def crowded() -> None:
+        """Said at once, since waiting for the other master can make the scan take minutes."""
+        progress.clear()
+        print(_ADVICE["other_master"], file=sys.stderr)
+
+    scanner.on_found, scanner.on_other_master = found, crowded
     try:
         finished = asyncio.run(_scan(scanner, rates, options.addresses))
     except PortError as error:
@@ -74,8 +79,6 @@ def run(options: argparse.Namespace) -> int:
     if not findings:
         heard = [advice for clue, advice in _ADVICE.items() if clue in (scanner.heard or {"silence"})]
         raise Failed("\n".join(["no unit found" if finished else "stopped; no unit found so far", *heard]))
-    if "other_master" in scanner.heard:
-        print(_ADVICE["other_master"], file=sys.stderr)
     print(f"{len(findings)} found" + ("" if finished else " before the scan was stopped"), file=sys.stderr)
     if options.config:
         print(_config(options, spec, findings, "other_master" in scanner.heard))

@@ -21,6 +21,8 @@ async def scan(rig, rates=(9600,), addresses=range(1, 255)):
     scanner = Scanner(rig.bus.spec, rig.catalog, opener=open_at_the_right_rate)
     began, scanner.shown_after = now(), []
     scanner.on_found = lambda _: scanner.shown_after.append(now() - began)
+    scanner.warned_after = []
+    scanner.on_other_master = lambda: scanner.warned_after.append(now() - began)
     await scanner.run(rates, list(addresses))
     assert rig.writes == []
     return scanner
@@ -72,3 +74,10 @@ async def test_an_echo_is_reported():
     rig.fault("echo")
     scanner = await scan(rig, addresses=(1, 2))
     assert (scanner.findings, scanner.heard) == ({}, {"echo"})
+
+
+async def test_another_master_is_reported_at_once_and_only_once():
+    rig = Rig("tower2021")
+    rig.fault("other_master")
+    (warned_after,) = (await scan(rig, addresses=(1, 2))).warned_after
+    assert warned_after < 0.1
