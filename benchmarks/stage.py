@@ -1,7 +1,6 @@
 """Sites for the benchmark."""
 
 import asyncio
-import contextlib
 import tempfile
 import time
 from pathlib import Path
@@ -61,12 +60,9 @@ class Stage(Site):
         return self
 
     async def __aexit__(self, *_):
-        with contextlib.closing(self):
+        with self.scratch:
             await self.daemon.stop()
             await super().__aexit__()
-
-    def close(self):
-        self.scratch.cleanup()
 
     async def start(self):
         await self.daemon.start()

@@ -12,10 +12,9 @@ from statistics import median
 from pymodbus.framer import FramerRTU
 
 from acbridge.cli.broker import child
-from acbridge.dialects.catalog import Catalog
 from acbridge.simulator.interface import new_unit
 from benchmarks.meters import time_of
-from benchmarks.stage import FULL, Stage
+from benchmarks.stage import CATALOG, FULL, Stage
 
 CORES = sorted(os.sched_getaffinity(0))
 
@@ -101,7 +100,7 @@ async def comeback():
         waits = []
         for address in random.sample(range(5, 17), 3):
             await asyncio.sleep(random.uniform(0, 8))
-            stage.line.units.append(new_unit(Catalog(), "tower2021", address))
+            stage.line.units.append(new_unit(CATALOG, "tower2021", address))
             began = time.time()
             await stage.until(lambda at=address: stage.get(f"ac{at}/availability") == "online", 120)
             waits.append(time.time() - began)

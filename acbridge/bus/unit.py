@@ -184,7 +184,8 @@ class Unit:
         for read, answer in self.answers.items():
             for group in read.groups:
                 times[group] = max(times.get(group, 0), answer.time if answer else 0)
-        for group, when in (times | {"info": times.get("info", 0)}).items():
+        times.setdefault("info", 0)
+        for group, when in times.items():
             self._publish(group, when or time.time(), True)
         log.info("unit online", unit=self.id, dialect=self.profile.name, address=self.spec.address)
         self._trouble = None, None
