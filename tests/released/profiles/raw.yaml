@@ -1,0 +1,3 @@
+extends: whole
+reads:
+  51: {group: info, optional: true, identity: raw}
