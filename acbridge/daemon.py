@@ -7,16 +7,16 @@ from pathlib import Path
 
 from acbridge import __version__, logs
 from acbridge.bus.buses import Buses
-from acbridge.bus.steps import now
-from acbridge.bus.unit import Unit
 from acbridge.config.load import Site, load
 from acbridge.config.model import to_listen_address
-from acbridge.events import changes
-from acbridge.events.journal import Journal
 from acbridge.files.problems import FileError
 from acbridge.logs import log
+from acbridge.monotonic import now
 from acbridge.mqtt.uplink import Uplink
 from acbridge.service.supervision import feed_watchdog, notify
+from acbridge.store import changes
+from acbridge.store.journal import Journal
+from acbridge.units.unit import Unit
 
 _STOP_WITHIN = 1.7
 _DISK_GRACE = 0.2
@@ -49,7 +49,7 @@ class Daemon:
             loop.add_signal_handler(number, self._ask_to_stop)
         loop.add_signal_handler(signal.SIGHUP, self._signalled.set)
         log.info("starting", version=__version__, site=self._site.config.site, state=str(self._site.database))
-        await self._buses.apply(self._site.buses, self._site.catalog)
+        await self._buses.apply(self._site.buses)
         self._serve_metrics()
         notify("READY=1")
         watchdog = asyncio.create_task(feed_watchdog(lambda: self._buses.making_progress))
@@ -85,7 +85,7 @@ class Daemon:
         old, self._site = self._site, site
         logs.configure(site.config.log.level, site.config.log.format)
         before = {unit.id for unit in self._buses.units()}
-        started = await self._buses.apply(site.buses, site.catalog)
+        started = await self._buses.apply(site.buses)
         for unit_id in before - {unit.id for unit in self._buses.units()}:
             self._uplink.withdraw(unit_id)
         self._uplink.introduce(unit for bus in started for unit in bus.all_units())

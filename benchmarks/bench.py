@@ -10,7 +10,7 @@ import time
 from statistics import median
 
 import acbridge
-from acbridge.cli.broker import mosquitto
+from acbridge.simulator.broker import mosquitto
 from benchmarks import fleet, scale, wire
 from benchmarks.meters import stolen_seconds
 

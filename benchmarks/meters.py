@@ -1,4 +1,4 @@
-"""What a process uses, and what crosses a simulated line."""
+"""What a process uses, and what crosses a simulated wire."""
 
 import os
 import re
@@ -42,10 +42,10 @@ class Exchange:
 class Tap:
     """Times each exchange at the simulator's end of the pty. Make it once the port is open."""
 
-    def __init__(self, line):
+    def __init__(self, wire):
         self.exchanges = []
-        self._character, self._send, self.answer = 10 / line.baudrate, line.send, line.receive
-        line.send, line.receive = self._reply, self._request
+        self._character, self._send, self.answer = 10 / wire.baudrate, wire.send, wire.receive
+        wire.send, wire.receive = self._reply, self._request
 
     def _request(self, raw):
         at = time.time()

@@ -5,7 +5,7 @@ import os
 import sys
 import time
 
-from acbridge.cli.broker import child
+from acbridge.simulator.broker import child
 from benchmarks.meters import cpu_seconds, resident_mib
 from benchmarks.stage import FULL, Stage
 

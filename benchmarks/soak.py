@@ -16,8 +16,8 @@ from pathlib import Path
 from acbridge.dialects.catalog import Catalog
 from acbridge.simulator.faults import FAULTS, Fault
 from acbridge.simulator.interface import new_unit
-from acbridge.simulator.line import SimulatedLine
 from acbridge.simulator.ports import TcpPort
+from acbridge.simulator.wire import SimulatedWire
 from benchmarks.meters import descriptors, resident_mib
 from benchmarks.witness import Witness
 from tests.rig import DIALECTS
@@ -37,16 +37,16 @@ class Soak:
         site.watcher = Watcher(site.port, identifier="soak", clean_session=False)
         site.config["poll"] = {"alarm": 1, "switch": 2, "analog": 2, "settings": 20}
         sims = [new_unit(Catalog(), name, n, room=False) for n, name in enumerate(DIALECTS, 1)]
-        self.far_line = SimulatedLine(sims, 19200, seed=seed)
-        self.server = TcpPort(self.far_line)
+        self.far_wire = SimulatedWire(sims, 19200, seed=seed)
+        self.server = TcpPort(self.far_wire)
         self.far_units = [{**unit, "id": f"far{unit['address']}"} for unit in site.units]
         self.far_units[4]["line"] = 0
         self.far_units[0]["poll"] = self.far_units[1]["poll"] = {"alarm": 0, "analog": 0}
         self.witnesses = [
-            Witness(site, unit["id"], line, sim, self.dice)
-            for units, line, sims in (
-                (site.units, site.line, site.sims),
-                (self.far_units, self.far_line, [*sims[:4], sims[4].lines[0]]),
+            Witness(site, unit["id"], wire, sim, self.dice)
+            for units, wire, sims in (
+                (site.units, site.wire, site.sims),
+                (self.far_units, self.far_wire, [*sims[:4], sims[4].lines[0]]),
             )
             for unit, sim in zip(units, sims, strict=True)
         ]
@@ -54,16 +54,16 @@ class Soak:
     async def pause(self, least, most):
         await asyncio.sleep(self.dice.uniform(least, most))
 
-    async def disturb_line(self, line, port):
+    async def disturb_wire(self, wire, port):
         names = []
         while True:
             # Drawn like cards, so that every fault has its turn.
             names = names or self.dice.sample([*FAULTS, "unplug", "deaf", "none", "none"], len(FAULTS) + 4)
             name = names.pop()
-            self.done[name if name in ("unplug", "deaf") else "line faults"] += name != "none"
+            self.done[name if name in ("unplug", "deaf") else "wire faults"] += name != "none"
             if name in FAULTS:
                 late = self.dice.choice((0.62, 0.8, 1.6))
-                line.faults += [
+                wire.faults += [
                     Fault(each, late if each == "late" else None, chance=self.dice.uniform(0.1, 0.5))
                     for each in {name, self.dice.choice(list(FAULTS))}
                 ]
@@ -72,7 +72,7 @@ class Soak:
             elif name == "deaf":
                 port.go_deaf()
             await self.pause(3, 9)
-            line.faults.clear()
+            wire.faults.clear()
             if name == "unplug":
                 port.plug()
             await self.pause(1, 5)
@@ -112,8 +112,8 @@ class Soak:
             site.config["buses"].append(far)
             await site.start()
             work = [
-                self.disturb_line(site.line, site.serial),
-                self.disturb_line(self.far_line, self.server),
+                self.disturb_wire(site.wire, site.serial),
+                self.disturb_wire(self.far_wire, self.server),
                 self.disturb_uplink(time.time() + seconds * 0.35),
                 *(job for witness in self.witnesses for job in witness.jobs()),
             ]
@@ -132,8 +132,8 @@ class Soak:
 
     async def calm_down(self):
         site = self.site
-        for line, port in ((site.line, site.serial), (self.far_line, self.server)):
-            line.faults.clear()
+        for wire, port in ((site.wire, site.serial), (self.far_wire, self.server)):
+            wire.faults.clear()
             port.plug()
         site.gate.set("open")
         if site.broker.it.returncode is not None:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from acbridge.dialects.catalog import Catalog
 from acbridge.simulator.interface import new_unit
-from acbridge.simulator.line import SimulatedLine
 from acbridge.simulator.ports import PtyPort
+from acbridge.simulator.wire import SimulatedWire
 from benchmarks.meters import Tap
 from tests.site import Site, Watcher
 
@@ -33,18 +33,18 @@ class Stage(Site):
         self.mqtt |= {"url": f"mqtt://127.0.0.1:{self.port}", **mqtt}
         addresses = range(units + 1, units + dead + 1)
         self.bus |= {"gap": 0, "units": self.units + [self.unit("ac", n) for n in addresses]}
-        self.lines, self.ports = [self.line], []
+        self.wires, self.ports = [self.wire], []
         for number in range(1, buses):
             sims = [new_unit(CATALOG, "tower2021", sim.address, room=False) for sim in self.sims]
-            self.lines.append(line := SimulatedLine(sims, baudrate))
-            self.ports.append(PtyPort(line, self.folder / f"bus{number}"))
+            self.wires.append(wire := SimulatedWire(sims, baudrate))
+            self.ports.append(PtyPort(wire, self.folder / f"bus{number}"))
             units = [self.unit(f"b{number}-", sim.address) for sim in sims]
             self.config["buses"].append(
                 self.bus | {"id": f"b{number}", "port": f"bus{number}", "units": units}
             )
-        for line in self.lines:
-            line.latency = 0
-            for sim in line.units:
+        for wire in self.wires:
+            wire.latency = 0
+            for sim in wire.units:
                 sim.on_read = vary
 
     @staticmethod
@@ -55,7 +55,7 @@ class Stage(Site):
         await super().__aenter__()
         for port in self.ports:
             await self.stack.enter_async_context(port)
-        self.taps = [Tap(line) for line in self.lines]
+        self.taps = [Tap(wire) for wire in self.wires]
         self.tap = self.taps[0]
         return self
 
@@ -66,7 +66,7 @@ class Stage(Site):
 
     async def start(self):
         await self.daemon.start()
-        live = len(self.sims) * len(self.lines)
+        live = len(self.sims) * len(self.wires)
         while self.log.count('"unit online"') < live:
             assert self.daemon.it.returncode is None, self.log
             await asyncio.sleep(0.5)

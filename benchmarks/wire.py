@@ -11,7 +11,7 @@ from statistics import median
 
 from pymodbus.framer import FramerRTU
 
-from acbridge.cli.broker import child
+from acbridge.simulator.broker import child
 from acbridge.simulator.interface import new_unit
 from benchmarks.meters import time_of
 from benchmarks.stage import CATALOG, FULL, Stage
@@ -63,12 +63,12 @@ async def full_wire():
 
 
 async def _modbus(stage):
-    line = stage.line
+    wire = stage.wire
 
     def answer(request):
         body = bytes([request[0], 3, 2 * request[5]]) + bytes(2 * request[5])
         reply = body + FramerRTU.compute_CRC(body).to_bytes(2)
-        line.transmit(asyncio.get_running_loop().time() + len(request) * 10 / line.baudrate, [(0, reply)])
+        wire.transmit(asyncio.get_running_loop().time() + len(request) * 10 / wire.baudrate, [(0, reply)])
 
     await asyncio.sleep(0.3)
     stage.tap.answer = answer
@@ -100,7 +100,7 @@ async def comeback():
         waits = []
         for address in random.sample(range(5, 17), 3):
             await asyncio.sleep(random.uniform(0, 8))
-            stage.line.units.append(new_unit(CATALOG, "tower2021", address))
+            stage.wire.units.append(new_unit(CATALOG, "tower2021", address))
             began = time.time()
             await stage.until(lambda at=address: stage.get(f"ac{at}/availability") == "online", 120)
             waits.append(time.time() - began)

@@ -9,15 +9,15 @@ from collections import Counter, defaultdict
 from benchmarks.meters import time_of
 
 CLEAN_READS = 4
-"""So many in a row with no fault on the line, and the daemon has surely polled the alarm."""
+"""So many in a row with no fault on the wire, and the daemon has surely polled the alarm."""
 ONE_EXCHANGE = 3.5
 """The longest from a request to its reply's end, late and stalled."""
 TIME_KEEPING = ("clock", "interface_time")
 
 
 class Witness:
-    def __init__(self, site, id, line, sim, dice):
-        self.site, self.id, self.line, self.sim, self.dice = site, id, line, sim, dice
+    def __init__(self, site, id, wire, sim, dice):
+        self.site, self.id, self.wire, self.sim, self.dice = site, id, wire, sim, dice
         self.said = defaultdict(list)
         self.changes, self.commands = [], {}
         self.alarm = "high_pressure" if "high_pressure" in sim.values["alarm"] else "warning"
@@ -28,7 +28,7 @@ class Witness:
         for point, *_ in read.fields:
             self.said[point.group, point.name].append((time.time(), sim.values[point.group][point.name]))
         if read in sim.profile.reads_of("alarm", self.alarm):
-            clean = not self.line.faults and self.reader is self.site.daemon.it
+            clean = not self.wire.faults and self.reader is self.site.daemon.it
             self.clean_reads, self.reader = self.clean_reads + 1 if clean else 0, self.site.daemon.it
 
     def jobs(self):

@@ -1,17 +1,17 @@
-"""A real bus and a simulated line, joined in memory so that time can be virtual."""
+"""A real bus and a simulated wire, joined in memory so that time can be virtual."""
 
 import asyncio
 from pathlib import Path
 
-from acbridge.bus.command import Command
 from acbridge.bus.listening import ListeningBus
 from acbridge.bus.polling import PollingBus
-from acbridge.bus.steps import now
 from acbridge.config.load import build
 from acbridge.files.reading import YamlFile
+from acbridge.monotonic import now
 from acbridge.simulator.faults import Fault
 from acbridge.simulator.interface import new_unit
-from acbridge.simulator.line import SimulatedLine
+from acbridge.simulator.wire import SimulatedWire
+from acbridge.units.command import Command
 
 DIALECTS = ("tower2021", "ver03", "v30", "emerson", "daikin")
 SLOW = dict.fromkeys(("alarm", "switch", "analog", "settings"), 1000)
@@ -19,13 +19,13 @@ FULL = dict.fromkeys(("alarm", "switch", "analog"), 0)
 
 
 class Cable(asyncio.Transport):
-    def __init__(self, line, protocol):
+    def __init__(self, wire, protocol):
         super().__init__()
-        self.line, self.protocol, self.closed = line, protocol, False
-        line.send = lambda data: self.closed or protocol.data_received(data)
+        self.wire, self.protocol, self.closed = wire, protocol, False
+        wire.send = lambda data: self.closed or protocol.data_received(data)
 
     def write(self, data):
-        self.line.receive(data)
+        self.wire.receive(data)
 
     def is_closing(self):
         return self.closed
@@ -46,18 +46,18 @@ class Rig:
         site = build(YamlFile(Path("site.yaml"), {"site": "s", "poll": poll, "buses": [bus]} | (top or {})))
         (spec,), self.catalog = site.buses, site.catalog
         simulated = [new_unit(site.catalog, name, at, room=False) for at, name in real.items() if name]
-        self.line = SimulatedLine(simulated, spec.baudrate, direct=spec.direct)
-        self.line.on_request = lambda raw: self.requests.append((now(), raw))
-        self.bus = (ListeningBus if spec.listen_only else PollingBus)(spec, site.catalog, self, self.open)
+        self.wire = SimulatedWire(simulated, spec.baudrate, direct=spec.direct)
+        self.wire.on_request = lambda raw: self.requests.append((now(), raw))
+        self.bus = (ListeningBus if spec.listen_only else PollingBus)(spec, self, self.open)
         self.unit, self.sim = next(iter(self.bus.units.values())), next(iter(simulated), None)
         self.requests, self.documents, self.statuses, self.cables = [], [], [], []
 
     async def open(self, _spec, protocol):
-        self.cables.append(Cable(self.line, protocol))
+        self.cables.append(Cable(self.wire, protocol))
         return self.cables[-1]
 
     async def __aenter__(self):
-        self.chatter = asyncio.create_task(self.line.chatter())
+        self.chatter = asyncio.create_task(self.wire.chatter())
         self.bus.start()
         return self
 
@@ -72,7 +72,7 @@ class Rig:
         self.statuses.append((unit.id, unit.online, unit.link and unit.link.problem))
 
     def fault(self, name, value=None, **when):
-        self.line.faults.append(Fault(name, value, **when))
+        self.wire.faults.append(Fault(name, value, **when))
 
     def script(self, replies):
         """Answer with these bytes, by CID2, instead of the simulator."""
@@ -80,9 +80,9 @@ class Rig:
         def receive(raw):
             self.requests.append((now(), raw))
             if reply := replies.get(raw[7:9].decode()):
-                asyncio.get_running_loop().call_later(0.05, self.line.send, reply)
+                asyncio.get_running_loop().call_later(0.05, self.wire.send, reply)
 
-        self.line.receive = receive
+        self.wire.receive = receive
 
     async def until(self, condition, within=30):
         deadline = now() + within

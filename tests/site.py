@@ -1,4 +1,4 @@
-"""The installed daemon as a process, between a simulated line on a pty and a real broker."""
+"""The installed daemon as a process, between a simulated wire on a pty and a real broker."""
 
 import asyncio
 import contextlib
@@ -11,11 +11,11 @@ from pathlib import Path
 
 import aiomqtt
 
-from acbridge.cli.broker import LOOPBACK, child, free_port, local_broker, mosquitto
 from acbridge.dialects.catalog import Catalog
+from acbridge.simulator.broker import LOOPBACK, child, free_port, local_broker, mosquitto
 from acbridge.simulator.interface import new_unit
-from acbridge.simulator.line import SimulatedLine
 from acbridge.simulator.ports import PtyPort, TcpPort
+from acbridge.simulator.wire import SimulatedWire
 
 ACBRIDGE = Path(sys.executable).with_name("acbridge")
 
@@ -153,8 +153,8 @@ class Site:
         self.log_file, self.port = folder / f"{name}.log", free_port()
         catalog = Catalog()
         self.sims = [new_unit(catalog, dialect, n, room=False) for n, dialect in enumerate(dialects, 1)]
-        self.line = SimulatedLine(self.sims, baudrate)
-        self.serial = TcpPort(self.line) if tcp else PtyPort(self.line, folder / f"{name}.tty")
+        self.wire = SimulatedWire(self.sims, baudrate)
+        self.serial = TcpPort(self.wire) if tcp else PtyPort(self.wire, folder / f"{name}.tty")
         self.units = [
             {"id": f"ac{s.address}", "address": s.address, "dialect": s.profile.name} for s in self.sims
         ]
@@ -237,4 +237,4 @@ class Site:
 
     @property
     def writes(self):
-        return [raw for raw in self.line.heard if raw[7:9] in (b"45", b"49", b"4E", b"C9", b"CA")]
+        return [raw for raw in self.wire.heard if raw[7:9] in (b"45", b"49", b"4E", b"C9", b"CA")]

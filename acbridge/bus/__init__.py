@@ -1,1 +1,1 @@
-"""A port, its exchanges and schedule, the state of each unit, and verified commands. Knows no MQTT."""
+"""The task of one port: whose turn it is, the commands that wait, and listening only."""

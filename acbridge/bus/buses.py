@@ -1,15 +1,15 @@
-"""All the buses of a site."""
+"""All the buses of a site: where any client finds a unit, and hands in a command."""
 
 import asyncio
 from collections.abc import Iterable, Iterator
 
-from acbridge.bus.base import Bus
+from acbridge.bus.bus import Bus
 from acbridge.bus.listening import ListeningBus
 from acbridge.bus.polling import PollingBus
 from acbridge.bus.spec import BusSpec
-from acbridge.bus.steps import now
-from acbridge.bus.unit import Observer, Unit, main_id
-from acbridge.dialects.catalog import Catalog
+from acbridge.monotonic import now
+from acbridge.units.command import Command
+from acbridge.units.unit import Observer, Unit, main_id
 
 
 class Buses:
@@ -23,15 +23,22 @@ class Buses:
         return (unit for bus in self.by_id.values() for unit in bus.all_units())
 
     def find(self, unit_id: str) -> tuple[Bus, Unit] | None:
-        if bus := self._by_unit.get(main := main_id(unit_id)):
-            return next(((bus, unit) for unit in bus.units[main].family() if unit.id == unit_id), None)
-        return None
+        bus = self._by_unit.get(main_id(unit_id))
+        return next(((bus, unit) for unit in bus.all_units() if unit.id == unit_id), None) if bus else None
+
+    def submit(self, unit_id: str, command: Command) -> None:
+        if (found := self.find(unit_id)) is None:
+            command.reject("unknown_unit", "there is no such unit in the configuration")
+        elif command.rejection:
+            command.reject(command.rejection.code, str(command.rejection))
+        else:
+            found[0].submit(found[1], command)
 
     @property
     def making_progress(self) -> bool:
         return all(bus.making_progress for bus in self.by_id.values())
 
-    async def apply(self, specs: Iterable[BusSpec], catalog: Catalog) -> list[Bus]:
+    async def apply(self, specs: Iterable[BusSpec]) -> list[Bus]:
         """Run these buses, leaving alone those that already run so. Gives the new ones."""
         wanted = {spec.id: spec for spec in specs}
         outdated = [bus for id, bus in self.by_id.items() if bus.spec != wanted.get(id)]
@@ -43,10 +50,10 @@ class Buses:
         started: list[Bus] = []
         for spec in wanted.values():
             if spec.id not in self.by_id:
-                bus = (ListeningBus if spec.listen_only else PollingBus)(spec, catalog, self._observer)
+                bus = (ListeningBus if spec.listen_only else PollingBus)(spec, self._observer)
                 for old in outdated:
                     if old.spec.port == spec.port:
-                        bus.line.guard.inherit(old.line.guard)
+                        bus.wire.guard.inherit(old.wire.guard)
                 bus.start()
                 self.by_id[spec.id] = bus
                 started.append(bus)

@@ -1,4 +1,4 @@
-"""Pairs the replies overheard on a line with the requests that they answer."""
+"""Pairs the replies overheard on a wire with the requests that they answer."""
 
 from collections.abc import Callable
 
@@ -28,8 +28,7 @@ class Pairing:
         if not waiting:
             return None
         requests = {request for _, request in waiting}
-        # An uncertain reply still closes a request. Its layout says which, or else it is taken for the
-        # oldest, so that the doubt lasts. Without that, one lost reply would blind us for good.
+        # Even a reply that we drop answers one request: the oldest whose layout it has, else the oldest.
         index = next(
             (i for i, (_, request) in enumerate(waiting) if request != _UNKNOWN and suits(request)), 0
         )

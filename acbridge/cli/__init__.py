@@ -15,7 +15,7 @@ _COMMANDS = {
     "demo": "a simulated site, a broker and the daemon, with a live table",
     "simulate": "simulated units on a pty or a TCP port",
     "dialects": "list the dialects, or one dialect's points and settings",
-    "scan": "find the units on a line and name their dialects",
+    "scan": "find the units on a bus and name their dialects",
     "read": "read one unit",
     "set": "send one verified command to a unit",
     "decode": "explain frames or a captured log",

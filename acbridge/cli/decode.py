@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import cast
 
-from acbridge.cli.captures import frames_in, lines_of
 from acbridge.cli.common import Failed, add_profiles_dir, find_profile, open_catalog, option, print_json
-from acbridge.cli.explain import Explainer, Explanation
 from acbridge.cli.tables import worded
+from acbridge.commissioning.captures import frames_in, lines_of
+from acbridge.commissioning.explain import Explainer, Explanation
 from acbridge.dialects.model import to_request
 from acbridge.text import printable
 

@@ -8,15 +8,23 @@ import tempfile
 from datetime import timedelta
 from pathlib import Path
 
-from acbridge.cli.broker import LOOPBACK, child, free_port, local_broker, mosquitto
 from acbridge.cli.common import Failed, add_seconds, stop_signal
 from acbridge.cli.tables import console
 from acbridge.cli.view import SiteView
 from acbridge.config.load import Site, load
+from acbridge.simulator.broker import (
+    LOOPBACK,
+    BrokerError,
+    child,
+    free_port,
+    is_available,
+    local_broker,
+    mosquitto,
+)
 from acbridge.simulator.interface import new_unit
-from acbridge.simulator.line import SimulatedLine
 from acbridge.simulator.ports import PtyPort
 from acbridge.simulator.unit import SimulatedUnit
+from acbridge.simulator.wire import SimulatedWire
 
 EXAMPLE = "  acbridge demo\n  acbridge demo --seconds 10"
 _SITE = """\
@@ -53,8 +61,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    if not is_available():
+        raise Failed("there is no broker to start: install Mosquitto, or acbridge with its demo extra", 2)
     with tempfile.TemporaryDirectory(prefix="acbridge-demo-") as folder:
-        asyncio.run(_demo(Path(folder), options.seconds))
+        try:
+            asyncio.run(_demo(Path(folder), options.seconds))
+        except BrokerError as error:
+            raise Failed(str(error)) from None
     return 0
 
 
@@ -68,10 +81,10 @@ async def _demo(folder: Path, seconds: float | None) -> None:
     view = SiteView(site)
     async with contextlib.AsyncExitStack() as stack:
         await stack.enter_async_context(local_broker(folder, port))
-        lines = _simulated_lines(site)
-        for bus, line in zip(site.buses, lines, strict=True):
-            await stack.enter_async_context(PtyPort(line, Path(bus.port)))
-        stack.callback(asyncio.create_task(_trouble(lines[0].units[2])).cancel)
+        wires = _simulated_wires(site)
+        for bus, wire in zip(site.buses, wires, strict=True):
+            await stack.enter_async_context(PtyPort(wire, Path(bus.port)))
+        stack.callback(asyncio.create_task(_trouble(wires[0].units[2])).cancel)
         daemon = await stack.enter_async_context(
             child(sys.executable, "-m", "acbridge", "run", "-c", file, log=log)
         )
@@ -93,14 +106,14 @@ async def _demo(folder: Path, seconds: float | None) -> None:
             raise Failed(f"the daemon ended:\n{log.read_text()}")
 
 
-def _simulated_lines(site: Site) -> list[SimulatedLine]:
-    lines = []
+def _simulated_wires(site: Site) -> list[SimulatedWire]:
+    wires = []
     for bus in site.buses:
         dialects = {unit.address: unit.profile.name for unit in bus.units}
         units = [new_unit(site.catalog, name, address, submodules=1) for address, name in dialects.items()]
         units[0].clock_offset = timedelta(minutes=-7)
-        lines.append(SimulatedLine(units, bus.baudrate, direct=bus.direct))
-    return lines
+        wires.append(SimulatedWire(units, bus.baudrate, direct=bus.direct))
+    return wires
 
 
 async def _trouble(unit: SimulatedUnit) -> None:

@@ -5,8 +5,8 @@ from acbridge.cli.common import add_profiles_dir, find_profile, open_catalog
 from acbridge.cli.tables import cell, console, table
 from acbridge.dialects import thermostat
 from acbridge.dialects.catalog import Catalog
-from acbridge.dialects.commands import writable
-from acbridge.dialects.profile import Profile, Write
+from acbridge.dialects.profile import Profile
+from acbridge.dialects.write import Write
 from acbridge.protocol.messages import version_text
 
 EXAMPLE = "  acbridge dialects\n  acbridge dialects emerson"
@@ -53,7 +53,7 @@ def _sections(catalog: Catalog, profile: Profile) -> Iterator[Section]:
         variants[f"{profile.name} with line"] = catalog.get(profile.name, 0)
     for title, variant in variants.items():
         yield f"{title}: points", ("group", "point", "values", "read by", "note"), list(_points(variant))
-        writes = [_write(variant, name, write) for name, write in writable(variant).items()]
+        writes = [_write(variant, name, write) for name, write in variant.writable.items()]
         yield f"{title}: commands", ("name", "takes", "written by", "note"), writes
 
 
@@ -81,9 +81,5 @@ def _write(profile: Profile, name: str, write: Write) -> tuple[str, ...]:
         takes = {"boolean": "true, false", "action": "true", "text": "text"}.get(kind.type, "")
     notes = (_ACCESS.get(write.access), "not read back" * (write.read is None), "inferred" * write.inferred)
     takes = takes or ", ".join(map(str, write.choices))
-    return (
-        name,
-        takes,
-        str(write.request) if name == write.name else "derived",
-        ", ".join(filter(None, notes)),
-    )
+    source = str(write.request) if name == write.name else "derived"
+    return name, takes, source, ", ".join(filter(None, notes))

@@ -1,13 +1,13 @@
 import argparse
 import asyncio
 
-from acbridge.bus.unit import Unit
 from acbridge.cli.common import Failed, print_json
-from acbridge.cli.session import Session, add_unit_options, site_from
+from acbridge.cli.port_options import add_unit_options, site_from
 from acbridge.cli.tables import cell, console, table, worded
-from acbridge.config.load import Site
+from acbridge.commissioning.once import read_once
 from acbridge.dialects.vocabulary import is_active
 from acbridge.text import suggestion
+from acbridge.units.unit import Unit
 
 EXAMPLE = "  acbridge read --port /dev/ttyUSB0 --address 1 --dialect tower2021 analog alarm"
 
@@ -25,23 +25,14 @@ def run(options: argparse.Namespace) -> int:
         if group not in known:
             raise Failed(f"this unit has no group {group!r}; {suggestion(group, known)}", 2)
     groups = options.groups or list(known)
-    unit = asyncio.run(_read(site, groups))
+    unit = asyncio.run(read_once(site.buses[0], groups))
+    if not unit.online and unit.link:
+        raise Failed(str(unit.link.hint))
     if options.json:
         print_json({group: unit.documents[group].as_json() for group in groups})
     else:
         _show(unit, groups)
     return 0
-
-
-async def _read(site: Site, groups: list[str]) -> Unit:
-    session = Session(site)
-    unit = session.unit
-    reads = {read for group in groups for read in unit.profile.reads_of(group)}
-    async with session.running():
-        await session.until(lambda: not unit.online or reads <= unit.answers.keys())
-    if not unit.online and unit.link:
-        raise Failed(str(unit.link.hint))
-    return unit
 
 
 def _show(unit: Unit, groups: list[str]) -> None:

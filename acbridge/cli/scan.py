@@ -1,27 +1,24 @@
 import argparse
 import asyncio
-import json
 import math
 import sys
-from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 
 from serial.tools.list_ports import comports
 
-from acbridge.bus.port import PortError, server_address
-from acbridge.bus.scan import LIKELIEST_RATES, Finding, Scanner
-from acbridge.bus.spec import BusSpec
 from acbridge.cli.common import Failed, option, print_json, stop_signal
-from acbridge.cli.session import add_port_options, site_from
+from acbridge.cli.port_options import add_port_options, site_from
+from acbridge.commissioning.scan import LIKELIEST_RATES, Finding, Scanner
+from acbridge.commissioning.site_file import site_file, stable_name
 from acbridge.files.scalars import to_integer
 from acbridge.protocol.messages import version_text
 from acbridge.text import printable
+from acbridge.wire.port import PortError, server_address
 
 EXAMPLE = "  acbridge scan\n  acbridge scan --port /dev/ttyUSB0 --config > site.yaml"
 _ADVICE = {
-    "other_master": "another master polls this line: use listen_only: true, or disconnect it and scan again",
-    "other_equipment": "other equipment speaks on this line, so the wiring works: check the units' power",
+    "other_master": "another master polls this bus: use listen_only: true, or disconnect it and scan again",
+    "other_equipment": "other equipment speaks on this bus, so the wiring works: check the units' power",
     "garbage": "garbage came back: swap A and B, check the termination, or try another --baudrate",
     "echo": "our own requests came back as an echo, so the adapter works: check A/B and the units' power",
     "silence": "only silence: check the port, the A/B wiring (try them swapped) and the units' power",
@@ -75,13 +72,16 @@ def run(options: argparse.Namespace) -> int:
         progress.clear()
     findings = sorted(scanner.findings.values(), key=lambda finding: finding.address)
     if options.json:
-        print_json([_as_json(finding) for finding in findings])
+        print_json([finding.as_json() for finding in findings])
     if not findings:
         heard = [advice for clue, advice in _ADVICE.items() if clue in (scanner.heard or {"silence"})]
         raise Failed("\n".join(["no unit found" if finished else "stopped; no unit found so far", *heard]))
     print(f"{len(findings)} found" + ("" if finished else " before the scan was stopped"), file=sys.stderr)
     if options.config:
-        print(_config(options, spec, findings, "other_master" in scanner.heard))
+        text = site_file(spec, findings, options.profiles_dir, crowded="other_master" in scanner.heard)
+        if text is None:
+            raise Failed("no unit's dialect is certain, so there is no file to print")
+        print(text)
     return 0
 
 
@@ -136,62 +136,8 @@ def _describe(finding: Finding) -> str:
     return f"address {finding.address} at {finding.baudrate} baud: {', '.join(filter(None, details))}"
 
 
-def _as_json(finding: Finding) -> dict[str, object]:
-    return {
-        "address": finding.address,
-        "dialect": finding.dialects[0] if len(finding.dialects) == 1 else None,
-        "baudrate": finding.baudrate,
-        "candidates": finding.dialects,
-        "version": None if finding.version is None else version_text(finding.version),
-        "framing": "daikin" if finding.direct else "ydt1363",
-        "lines": finding.lines,
-        **finding.identity,
-    }
-
-
-def _config(options: argparse.Namespace, spec: BusSpec, findings: list[Finding], crowded: bool) -> str:
-    sure = [finding for finding in findings if len(finding.dialects) == 1]
-    if not sure:
-        raise Failed("no unit's dialect is certain, so there is no file to print")
-    ((baudrate, _),) = Counter(finding.baudrate for finding in sure).most_common(1)
-    lines = ["site: site", "mqtt:", "  url: mqtt://localhost"]
-    if options.profiles_dir:
-        lines.append(f"profiles_dir: {json.dumps(str(options.profiles_dir.resolve()), ensure_ascii=False)}")
-    lines += [
-        "buses:",
-        "  - id: rs485",
-        f"    port: {json.dumps(_stable_name(spec.port), ensure_ascii=False)}",
-    ]
-    keys = {"baudrate": baudrate, "timeout": options.timeout and spec.timeout, "gap": spec.gap}
-    keys |= {
-        "rs485": spec.rs485 and "true",
-        "framing": sure[0].direct and "daikin",
-        "listen_only": crowded and "true",
-    }
-    lines += [f"    {key}: {value}" for key, value in keys.items() if value] + ["    units:"]
-    for finding in findings:
-        unit = f"address: {finding.address}, dialect: {' or '.join(finding.dialects) or 'unknown'}"
-        if options.password and finding.lines:
-            unit += ', password: "${DAIKIN_PASSWORD}"'
-        usable = finding in sure and finding.baudrate == baudrate
-        note = "" if finding.baudrate == baudrate else f"  # at {finding.baudrate} baud, unlike the others"
-        lines.append(f"      {'' if usable else '# '}- {{id: ac{finding.address}, {unit}}}{note}")
-        for line in finding.lines:
-            # In Daikin's own framing the indoor units are all there is to read.
-            mark = "" if finding.direct else "# "
-            lines.append(f"      {mark}- {{id: ac{finding.address}-line{line}, {unit}, line: {line}}}")
-    return "\n".join(lines)
-
-
-def _stable_name(device: str) -> str:
-    links = [
-        link for folder in ("by-id", "by-path") for link in sorted(Path("/dev/serial", folder).glob("*"))
-    ]
-    return str(next((link for link in links if str(link.resolve()) == device), device))
-
-
 def _list_ports(as_json: bool) -> int:
-    ports = {_stable_name(port.device): port.description for port in sorted(comports())}
+    ports = {stable_name(port.device): port.description for port in sorted(comports())}
     if as_json:
         print_json([{"port": name, "description": description} for name, description in ports.items()])
         return 0

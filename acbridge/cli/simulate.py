@@ -14,9 +14,9 @@ from acbridge.protocol.framing import shown
 from acbridge.simulator.console import HELP, Console, to_fault
 from acbridge.simulator.faults import FAULTS
 from acbridge.simulator.interface import SimulatedInterface, new_unit
-from acbridge.simulator.line import SimulatedLine
 from acbridge.simulator.ports import PtyPort, TcpPort
 from acbridge.simulator.unit import SimulatedUnit
+from acbridge.simulator.wire import SimulatedWire
 from acbridge.text import printable
 
 EXAMPLE = f"""\
@@ -67,12 +67,12 @@ def run(options: argparse.Namespace) -> int:
     baudrate = (rates.pop() if len(rates) == 1 else 9600) if options.baudrate is None else options.baudrate
     if baudrate < 300:
         raise Failed("--baudrate must be at least 300", 2)
-    line = SimulatedLine(units, baudrate, direct=direct, latency=options.latency)
-    line.faults += options.fault
+    wire = SimulatedWire(units, baudrate, direct=direct, latency=options.latency)
+    wire.faults += options.fault
     if options.frames:
-        line.on_request = lambda raw: print(shown(raw))
+        wire.on_request = lambda raw: print(shown(raw))
     try:
-        asyncio.run(_serve(line, options))
+        asyncio.run(_serve(wire, options))
     except OSError as error:
         raise Failed(f"the port cannot be made: {error}") from None
     return 0
@@ -94,13 +94,13 @@ def _units(options: argparse.Namespace, catalog: Catalog) -> list[SimulatedUnit]
     return list(units.values())
 
 
-async def _serve(line: SimulatedLine, options: argparse.Namespace) -> None:
+async def _serve(wire: SimulatedWire, options: argparse.Namespace) -> None:
     stop, loop = stop_signal(options.seconds), asyncio.get_running_loop()
-    async with TcpPort(line, *options.tcp) if options.tcp else PtyPort(line, options.link) as port:
-        print(printable(f"port {port.name} at {line.baudrate} baud"))
-        for unit in line.units:
+    async with TcpPort(wire, *options.tcp) if options.tcp else PtyPort(wire, options.link) as port:
+        print(printable(f"port {port.name} at {wire.baudrate} baud"))
+        for unit in wire.units:
             print(f"address {unit.address}: {unit.profile.name}")
-        console = Console(line, port)
+        console = Console(wire, port)
 
         def obey(text: str) -> None:
             print(console.obey(text), file=sys.stderr)

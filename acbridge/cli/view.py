@@ -14,10 +14,10 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from acbridge.bus.unit import main_id
 from acbridge.cli.tables import cell, console, worded
 from acbridge.config.load import Site
 from acbridge.mqtt.connection import Connection
+from acbridge.units.unit import main_id
 
 _COLUMNS = (
     ("unit", 16),

@@ -8,15 +8,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-from acbridge.bus.port import server_address
 from acbridge.config.model import to_password
 from acbridge.dialects.catalog import Catalog, UnknownDialect
-from acbridge.dialects.commands import writable
 from acbridge.dialects.profile import Profile
 from acbridge.files.problems import FileError, Place
 from acbridge.files.reading import YamlFile
 from acbridge.files.scalars import plain, to_boolean, to_integer, to_range
 from acbridge.text import suggestion
+from acbridge.wire.port import server_address
 
 T = TypeVar("T")
 Raw = dict[str, Any]
@@ -120,7 +119,7 @@ class Checks:
         if not (limits := peek(unit, "limits", dict)):
             return
         ranges = {
-            n: w.range for n, w in writable(profile).items() if w.range and w.point.kind.type == "number"
+            n: w.range for n, w in profile.writable.items() if w.range and w.point.kind.type == "number"
         }
         for name in limits:
             if name not in ranges:

@@ -8,15 +8,16 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from acbridge.bus.spec import BusSpec, UnitSpec
+from acbridge.bus.spec import BusSpec
 from acbridge.config.checks import Checks, peek
 from acbridge.config.model import BusConfig, Config, MqttConfig, TlsConfig, UnitConfig, to_broker
 from acbridge.dialects.catalog import Catalog
-from acbridge.dialects.commands import Permissions
 from acbridge.files.problems import Place
 from acbridge.files.reading import YamlFile
 from acbridge.files.validation import validate
 from acbridge.text import decode_file
+from acbridge.units.spec import UnitSpec
+from acbridge.units.validation import Permissions
 
 _VARIABLE = re.compile(r"\$\{([A-Za-z_][A-Za-z0-9_]*)\}")
 _PATHS = ("state_dir", "profiles_dir", "password_file", "ca_file", "cert_file", "key_file", "port")
@@ -164,7 +165,6 @@ def _bus(config: Config, bus: BusConfig, catalog: Catalog) -> BusSpec:
         direct=bus.framing == "daikin",
         listen_only=bus.listen_only,
         broadcast=bus.broadcast,
-        timezone=ZoneInfo(config.timezone) if config.timezone else None,
         command_ttl=config.mqtt.command_ttl,
     )
 
@@ -174,10 +174,12 @@ def _unit(config: Config, bus: BusConfig, unit: UnitConfig, catalog: Catalog) ->
         id=unit.id,
         address=unit.address,
         profile=catalog.get(unit.dialect, unit.line, bus.framing == "daikin"),
+        catalog=catalog,
         name=unit.name,
         version=unit.version,
         password=unit.password,
         permissions=Permissions("read_only" if bus.listen_only else unit.access, unit.limits),
+        timezone=ZoneInfo(config.timezone) if config.timezone else None,
         sync_clock=unit.sync_clock,
         poll=config.poll.model_dump() | unit.poll.model_dump(exclude_unset=True),
     )

@@ -10,13 +10,13 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
-from acbridge.bus.port import server_address
-from acbridge.bus.spec import DEFAULT_POLL
 from acbridge.dialects.codecs import Digits
 from acbridge.files.scalars import Baudrate, Boolean, Integer, Number, Range, Version, one_of, plain, quoted
 from acbridge.files.validation import Section
 from acbridge.protocol.messages import version_text
 from acbridge.text import closest
+from acbridge.units.spec import DEFAULT_POLL
+from acbridge.wire.port import server_address
 
 MASK = "********"
 _BROKER_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}

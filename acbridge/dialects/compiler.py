@@ -6,8 +6,9 @@ from acbridge.dialects import codecs, rules
 from acbridge.dialects.codecs import Choice, Codec, Quantity
 from acbridge.dialects.layout import Field, Read, Slot
 from acbridge.dialects.model import FieldSpec, ProfileSpec, ReadSpec
-from acbridge.dialects.profile import Profile, Write
+from acbridge.dialects.profile import Profile
 from acbridge.dialects.vocabulary import Point, Value, vocabulary
+from acbridge.dialects.write import Write
 from acbridge.files.problems import Place
 from acbridge.files.scalars import to_boolean
 from acbridge.protocol.messages import Request

@@ -1,4 +1,4 @@
-"""One read command: checks that a reply has its layout, and takes the values out."""
+"""A *read* is a request for values, with the layout of its reply, by which that is decoded."""
 
 from dataclasses import dataclass
 from functools import cached_property

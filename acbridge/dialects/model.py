@@ -5,12 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from acbridge.dialects import codecs
 from acbridge.dialects.vocabulary import Group, Meanings
 from acbridge.files.scalars import Baudrate, Boolean, Integer, Number, Range, Version, one_of, plain, quoted
 from acbridge.files.validation import Section
 from acbridge.protocol.messages import PARTNER_CALL, Request
-
-NAMED_CODECS = ("decimal", "inverter_hertz", "fault_code", "date_time", "time_of_day", "digits", "hex")
 
 
 def _code(value: object) -> int:
@@ -58,7 +57,7 @@ class FieldSpec(Section):
     filler: Annotated[bool | int, BeforeValidator(_filler)] = True
     mask: Code | None = None
     scale: Scale | None = None
-    codec: Annotated[str, one_of(*NAMED_CODECS)] | None = None
+    codec: Annotated[str, one_of(*codecs.NAMED)] | None = None
     write: Command | None = None
     write_values: Table | None = None
     write_as: Annotated[str, one_of("clock")] | None = None

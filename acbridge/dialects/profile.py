@@ -1,39 +1,16 @@
-"""A compiled profile: all that the rest of acbridge knows about a dialect."""
+"""A *dialect* is one vendor's use of the protocol, and its *profile* all that acbridge knows of it."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from acbridge.dialects import identity
-from acbridge.dialects.codecs import Choice, Codec
+from acbridge.dialects.codecs import Choice
 from acbridge.dialects.layout import Field, Read
 from acbridge.dialects.model import ProfileSpec
 from acbridge.dialects.rules import Rules
 from acbridge.dialects.vocabulary import GROUPS, Point, Value, standard_point
+from acbridge.dialects.write import Write
 from acbridge.protocol.messages import Request
-
-
-@dataclass(eq=False)
-class Write:
-    name: str
-    point: Point
-    request: Request
-    codec: Codec
-    access: str
-    range: tuple[float, float] | None
-    step: float
-    inferred: bool
-    read: Read | None = None
-    shown_by: Codec | None = None
-
-    @property
-    def choices(self) -> list[Value]:
-        return list(self.codec.table.values()) if isinstance(self.codec, Choice) else []
-
-    def shows(self, value: Value) -> bool:
-        """Whether a read can ever show this value."""
-        return self.read is not None and (
-            not isinstance(self.shown_by, Choice) or value in self.shown_by.table.values()
-        )
 
 
 @dataclass
@@ -46,7 +23,7 @@ class Profile:
     direct: bool
     reads: tuple[Read, ...] = field(compare=False)
     writes: dict[str, Write] = field(compare=False)
-    rules: Rules = field(compare=False)
+    rules: type[Rules] = field(compare=False)
 
     @cached_property
     def fields(self) -> dict[tuple[str, str], Field]:
@@ -82,6 +59,12 @@ class Profile:
     @cached_property
     def by_request(self) -> dict[Request, Read]:
         return {read.request: read for read in self.reads}
+
+    @cached_property
+    def writable(self) -> dict[str, Write]:
+        """Every name that a command may hold, with the write that decides who may use it."""
+        aliases = {"hvac_mode": "power", "target_temperature": "setpoint"}
+        return self.writes | {a: self.writes[name] for a, name in aliases.items() if name in self.writes}
 
     @cached_property
     def submodule(self) -> "Profile":

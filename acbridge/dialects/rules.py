@@ -1,15 +1,15 @@
 """What a table cannot say. A profile names its rules; most need none."""
 
-from typing import TYPE_CHECKING
-
 from acbridge.dialects.vocabulary import Value, Values
-
-if TYPE_CHECKING:
-    from acbridge.dialects.profile import Write
-    from acbridge.dialects.readings import Readings
+from acbridge.dialects.write import Write
 
 
 class Rules:
+    """Each unit has its own."""
+
+    def note(self, values: Values) -> None:
+        """Called with the values of each new reply."""
+
     def objection(self, values: Values) -> str | None:
         """Why a unit whose replies all fit must not come online."""
         return None
@@ -25,12 +25,19 @@ class Rules:
         """The unit's own limits for a setting in this mode."""
         return None
 
-    def data(self, write: "Write", value: Value, readings: "Readings") -> str:
+    def data(self, write: Write, value: Value, values: Values) -> str:
         return write.codec.encode(value)
 
 
 class DaikinLine(Rules):
-    """An indoor unit behind a Daikin interface."""
+    """A *line* is an indoor unit behind a Daikin interface."""
+
+    def __init__(self) -> None:
+        self._last_in_mode: dict[Value, Values] = {}
+
+    def note(self, values: Values) -> None:
+        if mode := values.get("settings", {}).get("mode"):
+            self._last_in_mode[mode] = values
 
     def objection(self, values: Values) -> str | None:
         if values["switch"]["power"] is None or (
@@ -65,25 +72,24 @@ class DaikinLine(Rules):
             return low, high
         return None
 
-    def data(self, write: "Write", value: Value, readings: "Readings") -> str:
+    def data(self, write: Write, value: Value, values: Values) -> str:
         """630 and 640 carry both modes: the other one gets what was last seen in it."""
         if write.name not in ("setpoint", "fan_speed"):
             return write.codec.encode(value)
-        now = readings.values
-        current = "heat" if now["settings"]["mode"] == "heat" else "cool"
+        current = "heat" if values["settings"]["mode"] == "heat" else "cool"
         data = ""
         for mode in ("cool", "heat"):
-            seen = now if mode == current else readings.last_in_mode.get(mode)
+            seen = values if mode == current else self._last_in_mode.get(mode)
             wanted = value if mode == current or not seen else seen["settings"][write.name]
             if write.name == "fan_speed":
-                for speed in (wanted, (seen or now)["switch"]["fan_2_speed"]):
+                for speed in (wanted, (seen or values)["switch"]["fan_2_speed"]):
                     data += write.codec.encode(speed if speed in write.choices else "auto")
                 continue
             wanted = wanted or value
-            if (bounds := self.bounds("setpoint", now, mode)) and isinstance(wanted, int | float):
+            if (bounds := self.bounds("setpoint", values, mode)) and isinstance(wanted, int | float):
                 wanted = min(max(wanted, bounds[0]), bounds[1])
             data += write.codec.encode(wanted)
         return data
 
 
-NAMED: dict[str | None, Rules] = {None: Rules(), "daikin_line": DaikinLine()}
+NAMED: dict[str | None, type[Rules]] = {None: Rules, "daikin_line": DaikinLine}

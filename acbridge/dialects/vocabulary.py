@@ -1,4 +1,4 @@
-"""What a point is: its type, unit and labels, the same in every dialect."""
+"""A *point* is one named value of a unit. Its type, unit and labels are the same in every dialect."""
 
 import re
 from functools import cache

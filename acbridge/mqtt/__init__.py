@@ -1,1 +1,1 @@
-"""Topics, the connection, documents out, commands in, Home Assistant discovery. Knows no frames."""
+"""The connection, what goes out in which order, and commands in. Knows no frames."""

@@ -8,9 +8,9 @@ from functools import partial
 import aiomqtt
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
-from acbridge.bus.steps import now
 from acbridge.config.model import MqttConfig, to_broker
 from acbridge.logs import log
+from acbridge.monotonic import now
 from acbridge.mqtt.client import Client, HungUp
 
 _FIRST_RETRY, _LONGEST_RETRY = 1.0, 16.0

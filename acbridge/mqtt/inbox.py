@@ -3,19 +3,21 @@
 import math
 
 from acbridge.bus.buses import Buses
-from acbridge.bus.command import Command, Result
-from acbridge.bus.steps import now
-from acbridge.dialects.commands import Rejection
 from acbridge.logs import log
-from acbridge.mqtt import payloads
+from acbridge.monotonic import now
 from acbridge.mqtt.outbox import Outbox
 from acbridge.mqtt.publisher import Publisher
 from acbridge.text import suggestion, to_json
+from acbridge.units import payloads
+from acbridge.units.command import Command, Result
 
 SUBSCRIPTIONS = ("+/set", "+/set/+", "+/get", "bus/+/set")
 _LONGEST_NAME = 256
 _REJECTIONS_LOGGED_A_SECOND = 5
-_RETAINED = "a retained command is never run; publish it without retain, and clear the retained one"
+_RETAINED = (
+    "retained",
+    "a retained command is never run; publish it without retain, and clear the retained one",
+)
 
 
 class Inbox:
@@ -28,7 +30,7 @@ class Inbox:
             return
         match topic:
             case ["bus", bus_id, "set"]:
-                self._set_bus(bus_id, payloads.parse(data, None), retained)
+                self._set_bus(bus_id, data, retained)
             case [unit_id, "set"]:
                 self._set(unit_id, payloads.parse(data, None), retained)
             case [unit_id, "set", name]:
@@ -36,34 +38,25 @@ class Inbox:
             case [unit_id, "get"] if not retained:
                 self._get(unit_id, data[:100].decode(errors="replace").strip().strip('"').lower())
 
-    def _set(self, unit_id: str, payload: payloads.Payload, retained: bool) -> None:
-        command = self._command(unit_id, payload)
-        found = self._buses.find(unit_id)
+    def _set(self, unit_id: str, command: Command, retained: bool) -> None:
         if retained:
-            command.reject("retained", _RETAINED)
-        elif found is None:
-            command.reject("unknown_unit", "there is no such unit in the configuration")
-        elif payload.rejection:
-            command.reject(payload.rejection.code, str(payload.rejection))
+            self._answered(unit_id, command).reject(*_RETAINED)
         else:
-            found[0].submit(found[1], command)
+            self._buses.submit(unit_id, self._answered(unit_id, command))
 
-    def _set_bus(self, bus_id: str, payload: payloads.Payload, retained: bool) -> None:
+    def _set_bus(self, bus_id: str, data: bytes, retained: bool) -> None:
+        command = payloads.parse(data, None)
         if (bus := self._buses.by_id.get(bus_id)) is None:
-            unknown = (
-                Rejection("retained", _RETAINED)
-                if retained
-                else Rejection("unknown_unit", "there is no such bus")
-            )
-            self._command(f"bus/{bus_id}", payload).reject(unknown.code, str(unknown))
-        elif retained or payload.rejection:
+            reason = _RETAINED if retained else ("unknown_unit", "there is no such bus")
+            self._answered(f"bus/{bus_id}", command).reject(*reason)
+        elif retained or command.rejection:
             for unit_id in bus.units:
-                self._set(unit_id, payload, retained)
+                self._set(unit_id, payloads.parse(data, None), retained)
         else:
-            bus.submit_to_all(lambda unit: self._command(unit.id, payload))
+            bus.submit_to_all(lambda unit: self._answered(unit.id, payloads.parse(data, None)))
 
     def _get(self, unit_id: str, group: str) -> None:
-        refusal = self._command(unit_id, payloads.Payload(requested={"get": group}))
+        refusal = self._answered(unit_id, Command({"get": group}))
         if (found := self._buses.find(unit_id)) is None:
             refusal.reject("unknown_unit", "there is no such unit in the configuration")
             return
@@ -77,7 +70,9 @@ class Inbox:
         else:
             self._publisher.status(unit)
 
-    def _command(self, unit_id: str, payload: payloads.Payload) -> Command:
+    def _answered(self, unit_id: str, command: Command) -> Command:
+        """The command, with its result bound for the unit's topic."""
+
         def answer(result: Result) -> None:
             document = result.as_json()
             self._outbox.put_result(f"{self._root}/{unit_id}/result", to_json(document))
@@ -86,7 +81,8 @@ class Inbox:
                 details = {key: document[key] for key in ("id", "requested", "error") if document[key]}
                 write(f"command {result.status}", unit=unit_id, **details)
 
-        return Command(payload.requested, answer, payload.id, payload.expires)
+        command.on_result = answer
+        return command
 
     def _may_log(self) -> bool:
         """A flood must not fill the disk with its rejections."""

@@ -3,11 +3,11 @@
 import asyncio
 from collections import OrderedDict
 
-from acbridge.bus.steps import now
-from acbridge.bus.unit import Unit
 from acbridge.dialects.vocabulary import GROUPS
+from acbridge.monotonic import now
 from acbridge.mqtt.outbox import Outbox
 from acbridge.text import timestamp, to_json
+from acbridge.units.unit import Unit
 
 
 class Publisher:

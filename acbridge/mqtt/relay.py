@@ -2,8 +2,8 @@
 
 import asyncio
 
-from acbridge.events.journal import Journal
 from acbridge.mqtt.outbox import Outbox
+from acbridge.store.journal import Journal
 
 _BATCH = 100
 _AFTER_REFUSAL = 30.0

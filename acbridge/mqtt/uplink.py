@@ -8,20 +8,20 @@ import aiomqtt
 
 from acbridge import __version__
 from acbridge.bus.buses import Buses
-from acbridge.bus.steps import now
-from acbridge.bus.unit import Unit, main_id
 from acbridge.config.load import Site, client_id
-from acbridge.events import changes
-from acbridge.events.journal import Journal
+from acbridge.homeassistant.discovery import Discovery
 from acbridge.logs import log
+from acbridge.monotonic import now
 from acbridge.mqtt.client import Client
 from acbridge.mqtt.connection import Connection
-from acbridge.mqtt.discovery import Discovery
 from acbridge.mqtt.inbox import SUBSCRIPTIONS, Inbox
 from acbridge.mqtt.outbox import Outbox
 from acbridge.mqtt.publisher import Publisher
 from acbridge.mqtt.relay import Relay
+from acbridge.store import changes
+from acbridge.store.journal import Journal
 from acbridge.text import timestamp, to_json
+from acbridge.units.unit import Unit, main_id
 
 _FIRST_STATS = 5.0
 

@@ -2,21 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
-from typing import Protocol
 
 from acbridge.protocol.daikin import DaikinFrame, DaikinSplitter
 from acbridge.protocol.frame import AIR_CONDITIONER, HEADER, MAX_INFO, OVERHEAD, Frame, Splitter
-from acbridge.protocol.messages import (
-    Broken,
-    Call,
-    Foreign,
-    Message,
-    Notice,
-    Reply,
-    Request,
-    hex_value,
-)
+from acbridge.protocol.messages import Addressed, Broken, Foreign, Message, Notice, Reply, Request, hex_value
 from acbridge.text import printable
 
 TUNNEL = 0xE0
@@ -52,7 +41,7 @@ def interpret(frame: Frame) -> Message:
     info = frame.info.upper()
     tunnelled = frame.cid2 == TUNNEL and len(info) >= 3
     request = Request(info[:3], info[3:]) if tunnelled else Request(f"{frame.cid2:02X}", info)
-    return Call(frame.address, frame.version, request)
+    return Addressed(frame.address, frame.version, request)
 
 
 def interpret_direct(frame: DaikinFrame) -> Message:
@@ -62,39 +51,25 @@ def interpret_direct(frame: DaikinFrame) -> Message:
     return Reply(DIRECT_ADDRESS, None, 0, frame.id + frame.data)
 
 
-class Framing(Protocol):
-    splitter: Splitter | DaikinSplitter
-    wrong_length_checks: int
-
-    def encode(self, address: int, version: int, request: Request) -> bytes: ...
-
-    def feed(self, chunk: bytes) -> Iterator[tuple[bytes, Message] | Broken]: ...
-
-    def reply_length(self, address: int | None) -> int | None:
-        """How long the unfinished frame will be, if it can be a reply from this address."""
-
-
 class StandardFraming:
     def __init__(self) -> None:
-        self.splitter: Splitter | DaikinSplitter = Splitter()
+        self.splitter = Splitter()
         self.wrong_length_checks = 0
 
-    @staticmethod
-    @lru_cache(maxsize=1024)
-    def encode(address: int, version: int, request: Request) -> bytes:
-        if request.own:
-            return Frame(version, address, AIR_CONDITIONER, TUNNEL, "".join(request)).encode()
-        return Frame(version, address, AIR_CONDITIONER, int(request.command, 16), request.data).encode()
+    def encode(self, address: int, version: int | None, request: Request) -> bytes:
+        cid2, info = (TUNNEL, "".join(request)) if request.own else (int(request.command, 16), request.data)
+        return Frame(version or 0, address, AIR_CONDITIONER, cid2, info).encode()
 
     def feed(self, chunk: bytes) -> Iterator[tuple[bytes, Message] | Broken]:
         for item in self.splitter.feed(chunk):
             if isinstance(item, Broken):
                 yield item
-            elif isinstance(frame := item[1], Frame):
-                self.wrong_length_checks += not frame.length_check_good
-                yield item[0], interpret(frame)
+            else:
+                self.wrong_length_checks += not item[1].length_check_good
+                yield item[0], interpret(item[1])
 
     def reply_length(self, address: int | None) -> int | None:
+        """How long the unfinished frame will be, if it can be a reply from this address."""
         pending = self.splitter.pending
         head = pending[1:HEADER].decode("latin-1").upper()
         if not pending or (head and hex_value(head) is None):
@@ -108,18 +83,15 @@ class StandardFraming:
 
 class DirectFraming:
     def __init__(self) -> None:
-        self.splitter: Splitter | DaikinSplitter = DaikinSplitter()
+        self.splitter = DaikinSplitter()
         self.wrong_length_checks = 0
 
-    def encode(self, address: int, version: int, request: Request) -> bytes:
+    def encode(self, address: int, version: int | None, request: Request) -> bytes:
         return DaikinFrame(*request).encode()
 
     def feed(self, chunk: bytes) -> Iterator[tuple[bytes, Message] | Broken]:
         for item in self.splitter.feed(chunk):
-            if isinstance(item, Broken):
-                yield item
-            elif isinstance(frame := item[1], DaikinFrame):
-                yield item[0], interpret_direct(frame)
+            yield item if isinstance(item, Broken) else (item[0], interpret_direct(item[1]))
 
     def reply_length(self, address: int | None) -> int | None:
         longest_reply = 36
@@ -127,5 +99,5 @@ class DirectFraming:
         return longest_reply if pending and not pending.startswith(b"\x02AT") else None
 
 
-def new_framing(direct: bool) -> Framing:
+def new_framing(direct: bool) -> StandardFraming | DirectFraming:
     return DirectFraming() if direct else StandardFraming()

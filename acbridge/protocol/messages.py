@@ -1,4 +1,4 @@
-"""What frames mean, whichever framing carried them."""
+"""What frames mean, whichever framing carried them: a master sends a *request*, and a unit its *reply*."""
 
 import re
 from typing import NamedTuple
@@ -77,12 +77,14 @@ class Reply(NamedTuple):
         return self.data[3:] if self.data[:3] == request.command else None
 
 
-class Call(NamedTuple):
-    """A request as heard on the line."""
+class Addressed(NamedTuple):
+    """A request with its address and VER, as it is sent or overheard."""
 
     address: int
     version: int | None
     request: Request
+    write: bool = False
+    """Known only for our own."""
 
 
 class Notice(NamedTuple):
@@ -103,8 +105,8 @@ class Broken(NamedTuple):
     reason: str
 
 
-Message = Call | Reply | Notice | Foreign
+Message = Addressed | Reply | Notice | Foreign
 
 
 class FrameError(ValueError):
-    """The peer's bytes are no frame. Our own misuse is a plain ValueError."""
+    """The other side's bytes are no frame. Our own misuse is a plain ValueError."""

@@ -9,8 +9,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 
 from acbridge.bus.buses import Buses
 from acbridge.dialects.vocabulary import is_active
-from acbridge.events.journal import Journal
 from acbridge.logs import log
+from acbridge.store.journal import Journal
 from acbridge.text import printable, to_json
 
 _RETRY = 5.0
@@ -37,13 +37,9 @@ class Metrics:
             )
         }
         for id, bus in self._buses.by_id.items():
-            counted = bus.line.counters
-            values = (
-                counted.requests,
-                counted.timeouts,
-                bus.bad_frames,
-                counted.characters * bus.spec.character_time,
-            )
+            counted = bus.wire.counters
+            busy = counted.characters * bus.spec.character_time
+            values = counted.requests, counted.timeouts, bus.bad_frames, busy
             for counter, value in zip(counters.values(), values, strict=True):
                 counter.add_metric([id], value)
         yield from counters.values()

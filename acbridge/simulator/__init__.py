@@ -1,1 +1,1 @@
-"""Simulated units and line faults, for users as well as tests."""
+"""Simulated units, wires and faults, for users as well as tests."""

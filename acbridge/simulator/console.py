@@ -3,9 +3,9 @@
 from acbridge.files.scalars import to_integer, to_number
 from acbridge.simulator.faults import Fault
 from acbridge.simulator.interface import SimulatedInterface
-from acbridge.simulator.line import SimulatedLine
 from acbridge.simulator.ports import PtyPort, TcpPort
 from acbridge.simulator.unit import SimulatedUnit
+from acbridge.simulator.wire import SimulatedWire
 from acbridge.text import printable
 
 HELP = """\
@@ -26,8 +26,8 @@ def to_fault(text: str) -> Fault:
 
 
 class Console:
-    def __init__(self, line: SimulatedLine, port: PtyPort | TcpPort) -> None:
-        self._line, self._port = line, port
+    def __init__(self, wire: SimulatedWire, port: PtyPort | TcpPort) -> None:
+        self._wire, self._port = wire, port
 
     def obey(self, text: str) -> str:
         try:
@@ -37,9 +37,9 @@ class Console:
                 case ["set", unit, point, *value] if value:
                     self._unit(unit).set_from_text(point, " ".join(value))
                 case ["fault", "none"]:
-                    self._line.faults.clear()
+                    self._wire.faults.clear()
                 case ["fault", fault]:
-                    self._line.faults.append(to_fault(fault))
+                    self._wire.faults.append(to_fault(fault))
                 case ["unplug"]:
                     self._port.unplug()
                 case ["plug"]:
@@ -54,7 +54,7 @@ class Console:
 
     def _unit(self, text: str) -> SimulatedUnit:
         address, _, line = text.partition(".")
-        for unit in self._line.units:
+        for unit in self._wire.units:
             lines = unit.lines if isinstance(unit, SimulatedInterface) else []
             if unit.address == to_integer(address) and (not line or 0 <= to_integer(line) < len(lines)):
                 return lines[to_integer(line)] if line else unit

@@ -1,4 +1,4 @@
-"""What goes wrong on a real line."""
+"""What goes wrong on a real wire."""
 
 import random
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from acbridge.text import suggestion
 
 FAULTS = {
     "junk": "junk before and after the reply, with ~ and CR in it",
-    "endless_junk": "junk whenever the line would be quiet",
+    "endless_junk": "junk whenever the wire would be quiet",
     "no_end": "the reply loses its CR",
     "echo": "the request comes back first",
     "short_echo": "the request comes back without its last character",

@@ -1,8 +1,8 @@
 """A simulated Daikin interface: its login, and the indoor units behind it."""
 
 from acbridge.dialects.catalog import LINES, Catalog
-from acbridge.dialects.profile import Write
 from acbridge.dialects.vocabulary import Value
+from acbridge.dialects.write import Write
 from acbridge.protocol import messages
 from acbridge.protocol.messages import Request
 from acbridge.simulator.unit import Effect, Response, SimulatedUnit
@@ -33,20 +33,9 @@ class IndoorUnit(SimulatedUnit):
 
 
 class SimulatedInterface(SimulatedUnit):
-    def __init__(
-        self,
-        catalog: Catalog,
-        name: str,
-        address: int,
-        *,
-        room: bool = True,
-        password: str | None = None,
-        lines: int = 2,
-    ) -> None:
+    def __init__(self, catalog: Catalog, name: str, address: int, room: bool, password: str | None) -> None:
         super().__init__(catalog.get(name), address, room=room)
-        self.lines = [
-            IndoorUnit(catalog.get(name, line), address + line, room=room) for line in LINES[:lines]
-        ]
+        self.lines = [IndoorUnit(catalog.get(name, line), address + line, room=room) for line in LINES[:2]]
         self.password, self.logged_in = password, False
 
     def respond(self, request: Request) -> Response:
@@ -101,5 +90,5 @@ def new_unit(
 ) -> SimulatedUnit:
     profile = catalog.get(name)
     if profile.spec.line:
-        return SimulatedInterface(catalog, name, address, room=room, password=password)
+        return SimulatedInterface(catalog, name, address, room, password)
     return SimulatedUnit(profile, address, room=room, submodules=submodules if profile.spec.submodules else 0)

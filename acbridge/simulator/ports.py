@@ -1,4 +1,4 @@
-"""Puts a simulated line behind a pty or a TCP port, and lets that fail too."""
+"""Puts a simulated wire behind a pty or a TCP port, and lets that fail too."""
 
 import asyncio
 import contextlib
@@ -8,21 +8,21 @@ import tty
 from pathlib import Path
 from typing import Self
 
-from acbridge.simulator.line import SimulatedLine
+from acbridge.simulator.wire import SimulatedWire
 
 
 class PtyPort:
     """`link` is a symlink to the pty, as udev gives an adapter a stable name."""
 
-    def __init__(self, line: SimulatedLine, link: Path | None = None) -> None:
-        self._line, self._link = line, link
+    def __init__(self, wire: SimulatedWire, link: Path | None = None) -> None:
+        self._wire, self._link = wire, link
         self._open: list[int] = []
         self._master: int | None = None
         self.name = ""
 
     async def __aenter__(self) -> Self:
         self.plug()
-        self._chatter = asyncio.create_task(self._line.chatter())
+        self._chatter = asyncio.create_task(self._wire.chatter())
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -45,7 +45,7 @@ class PtyPort:
         if self._link:
             self._link.unlink(missing_ok=True)
             self._link.symlink_to(os.ttyname(slave))
-        self._line.send = self._send
+        self._wire.send = self._send
         loop.add_reader(self._master, self._receive, self._master)
 
     go_deaf = plug
@@ -64,8 +64,8 @@ class PtyPort:
             data = os.read(master, 4096)
             speed = termios.tcgetattr(master)[5]
             # At another baud rate a unit hears only garbage.
-            if speed == getattr(termios, f"B{self._line.baudrate}", speed):
-                self._line.receive(data)
+            if speed == getattr(termios, f"B{self._wire.baudrate}", speed):
+                self._wire.receive(data)
 
     def _send(self, data: bytes) -> None:
         if self._master is not None:
@@ -74,10 +74,10 @@ class PtyPort:
 
 
 class TcpPort:
-    """A serial server in raw mode. The newest connection has the line."""
+    """A serial server in raw mode. The newest connection has the wire."""
 
-    def __init__(self, line: SimulatedLine, host: str = "127.0.0.1", port: int = 0) -> None:
-        self._line, self._address = line, (host, port)
+    def __init__(self, wire: SimulatedWire, host: str = "127.0.0.1", port: int = 0) -> None:
+        self._wire, self._address = wire, (host, port)
         self._clients: list[asyncio.StreamWriter] = []
         self._heard: asyncio.StreamWriter | None = None
         self._plugged = True
@@ -86,8 +86,8 @@ class TcpPort:
     async def __aenter__(self) -> Self:
         self._server = await asyncio.start_server(self._serve, *self._address)
         self.name = f"tcp://{self._address[0]}:{self._server.sockets[0].getsockname()[1]}"
-        self._line.send = self._send
-        self._chatter = asyncio.create_task(self._line.chatter())
+        self._wire.send = self._send
+        self._chatter = asyncio.create_task(self._wire.chatter())
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -113,7 +113,7 @@ class TcpPort:
         with contextlib.closing(writer), contextlib.suppress(OSError, asyncio.CancelledError):
             while self._plugged and (data := await reader.read(4096)):
                 if self._heard is writer:
-                    self._line.receive(data)
+                    self._wire.receive(data)
         self._clients.remove(writer)
 
     def _send(self, data: bytes) -> None:

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from acbridge.dialects.layout import FLAG_GROUPS, Read
-from acbridge.dialects.profile import Profile, Write
+from acbridge.dialects.profile import Profile
 from acbridge.dialects.vocabulary import Value, Values
+from acbridge.dialects.write import Write
 from acbridge.files.scalars import plain, to_boolean, to_number
 from acbridge.protocol import messages
 from acbridge.protocol.messages import Request
@@ -16,7 +17,7 @@ from acbridge.text import suggestion
 
 Effect = Callable[[], None]
 Response = tuple[int, str, Effect | None]
-"""RTN, INFO, and for a write what it does; the line decides whether and when that happens."""
+"""RTN, INFO, and for a write what it does; the wire decides whether and when that happens."""
 
 
 class SimulatedUnit:

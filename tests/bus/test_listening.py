@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from acbridge.bus.command import Command
+from acbridge.units.command import Command
 from tests.frames import ODD_UNIT, frame
 from tests.rig import Rig
 
@@ -14,13 +14,13 @@ HOT, BANDS = frame("30016000", "0FA0".ljust(64, "0")), frame("30016000", "00C8".
 async def hear(rig, *frames):
     for raw in frames:
         await asyncio.sleep(0.1)
-        rig.line.send(raw)
+        rig.wire.send(raw)
 
 
 async def test_it_publishes_what_it_overhears_and_never_transmits():
     async with Rig("tower2021", listen_only=True) as rig:
         sent = []
-        rig.line.receive = sent.append
+        rig.wire.receive = sent.append
         for command, reply in ODD_UNIT.items():
             await hear(rig, frame(f"100160{command}"), reply)
         assert (rig.unit.online, rig.doc("analog")["voltage_a"], rig.doc("info")["model"]) == (

@@ -5,9 +5,9 @@ import itertools
 
 import pytest
 
-from acbridge.bus.port import PortError
-from acbridge.bus.steps import now
+from acbridge.monotonic import now
 from acbridge.simulator.interface import new_unit
+from acbridge.wire.port import PortError
 from tests.frames import ODD_UNIT, frame
 from tests.rig import DIALECTS, FULL, SLOW, Rig
 
@@ -91,7 +91,7 @@ async def test_dead_units_cost_the_live_ones_little():
 async def test_a_dead_unit_returns_soon_on_a_bus_with_room():
     async with Rig(*["tower2021"] * 4, *[DEAD] * 12) as rig:
         await asyncio.sleep(60)
-        rig.line.units.append(new_unit(rig.catalog, "tower2021", 9))
+        rig.wire.units.append(new_unit(rig.catalog, "tower2021", 9))
         await rig.until(lambda: rig.bus.units["ac9"].online, within=15)
         assert rig.doc("info", "ac9")["address"] == 9
 
@@ -109,7 +109,7 @@ async def test_the_wrong_dialect_gets_no_documents_and_no_writes(configured, rea
 async def test_a_unit_swapped_for_another_kind_is_noticed():
     async with Rig("tower2021") as rig:
         await rig.online()
-        rig.line.units[0], swapped = new_unit(rig.catalog, "emerson", 1), now()
+        rig.wire.units[0], swapped = new_unit(rig.catalog, "emerson", 1), now()
         await rig.until(lambda: rig.unit.link.problem == "dialect_mismatch")
         assert rig.published("switch", since=swapped) == []
 
@@ -147,7 +147,7 @@ async def test_values_of_a_read_that_alone_keeps_failing_do_not_stand():
         await asyncio.sleep(60)
         assert (rig.doc("analog")["water_temperature"], rig.doc("analog")["voltage_a"]) == (None, 221)
         assert (rig.unit.online, rig.unit.link.problem) == (True, "no_reply")
-        rig.line.faults.clear()
+        rig.wire.faults.clear()
         await asyncio.sleep(15)
         assert (rig.doc("analog")["water_temperature"], rig.unit.link.problem) == (22, None)
 
@@ -173,7 +173,7 @@ async def test_an_unphysical_value_is_null_and_logged_once(capsys):
 
 async def test_sub_modules_are_units_of_their_own():
     async with Rig("ver03") as rig:
-        rig.line.units[0] = sim = new_unit(rig.catalog, "ver03", 1, room=False, submodules=2)
+        rig.wire.units[0] = sim = new_unit(rig.catalog, "ver03", 1, room=False, submodules=2)
         sim.submodules[1].set("analog", "return_temperature", 31.5)
         await asyncio.sleep(15)
         assert {doc["return_temperature"] for doc in rig.published("analog")} == {27}
@@ -187,7 +187,7 @@ async def test_sub_modules_are_units_of_their_own():
 async def test_a_port_that_has_gone_deaf_is_reopened():
     async with Rig("tower2021") as rig:
         await rig.online()
-        rig.line.send = lambda _: None
+        rig.wire.send = lambda _: None
         await asyncio.sleep(20)
         assert (len(rig.cables), rig.unit.online) == (2, True)
 
@@ -198,11 +198,11 @@ async def test_a_missing_port_is_logged_once_retried_and_no_hang(capsys):
     async def missing(*_):
         raise PortError("it is not there")
 
-    rig.bus.line._opener = missing
+    rig.bus.wire._opener = missing
     async with rig:
         await asyncio.sleep(100)
         assert (rig.unit.link.problem, rig.bus.making_progress) == ("port_unavailable", True)
-        rig.bus.line._opener = rig.open
+        rig.bus.wire._opener = rig.open
         await rig.online(within=5)
     assert capsys.readouterr().err.count("it is not there") == 1
 

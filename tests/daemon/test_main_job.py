@@ -1,7 +1,7 @@
 import asyncio
 import re
 
-from acbridge.cli.broker import mosquitto
+from acbridge.simulator.broker import mosquitto
 from tests.rig import DIALECTS
 from tests.site import Site, acbridge
 
@@ -123,7 +123,7 @@ async def test_units_come_and_go_with_the_file(tmp_path):
         await site.reload()
         await site.until(lambda: site.get("ac2/availability") == "")
         assert (site.get("ac2/analog"), site.watcher.latest[discovery]) == ("", "")
-        assert sum(raw[7:9] == b"51" for raw in other.line.heard) == 1
+        assert sum(raw[7:9] == b"51" for raw in other.wire.heard) == 1
 
         await site.daemon.stop()
         site.config["buses"].remove(spare)

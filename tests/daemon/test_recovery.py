@@ -13,8 +13,8 @@ def changes(site):
 
 async def polled(site, times=2):
     """Until the daemon has surely seen the alarms as they are now."""
-    site.line.heard.clear()
-    await site.until(lambda: sum(raw[7:9] == b"44" for raw in site.line.heard) > times)
+    site.wire.heard.clear()
+    await site.until(lambda: sum(raw[7:9] == b"44" for raw in site.wire.heard) > times)
 
 
 async def test_the_port_and_the_broker_come_up_in_any_order(tmp_path):
@@ -34,10 +34,10 @@ async def test_the_port_and_the_broker_come_up_in_any_order(tmp_path):
 async def test_the_port_goes_in_mid_read_and_returns(tmp_path, tcp):
     async with Site(tmp_path, "tower2021", tcp=tcp) as site:
         await site.start()
-        site.line.on_request = lambda _: asyncio.get_running_loop().call_later(0.015, site.serial.unplug)
+        site.wire.on_request = lambda _: asyncio.get_running_loop().call_later(0.015, site.serial.unplug)
         await site.until(lambda: site.get("ac1/availability") == "offline")
         assert site.get("ac1/link")["problem"] == "port_unavailable"
-        site.line.on_request = lambda _: None
+        site.wire.on_request = lambda _: None
         site.serial.plug()
         await site.online()
         await site.until(lambda: len(site.events()) == 2)

@@ -5,16 +5,17 @@ import sys
 
 from rich.cells import cell_len
 
-from acbridge.cli.broker import LOOPBACK, free_port
+from acbridge.simulator.broker import LOOPBACK, free_port
 from tests.site import Site, acbridge
 
 # The real daemon, in which SIGUSR1 makes every bus task hang.
 WITH_A_HANG = """
 import asyncio, signal, sys
-from acbridge.bus import base, line
+from acbridge.bus import bus
+from acbridge.wire.wire import Wire
 from acbridge.cli import main
-base._STUCK_AFTER = 1
-signal.signal(signal.SIGUSR1, lambda *_: setattr(line.Line, "exchange", lambda *_: asyncio.Future()))
+bus._STUCK_AFTER = 1
+signal.signal(signal.SIGUSR1, lambda *_: setattr(Wire, "exchange", lambda *_: asyncio.Future()))
 main(sys.argv[1:])
 """
 

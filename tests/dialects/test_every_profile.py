@@ -26,7 +26,7 @@ async def test_every_setting_comes_back_at_both_ends(dialect, line):
             values = rig.unit.readings.values
             ends = (
                 write.choices
-                or profile.rules.bounds(name, values, values["settings"].get("mode"))
+                or rig.unit.readings.rules.bounds(name, values, values["settings"].get("mode"))
                 or write.range
             )
             for value in filter(write.shows, ends):

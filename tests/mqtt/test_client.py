@@ -1,8 +1,8 @@
 import asyncio
 
-from acbridge.cli.broker import LOOPBACK, free_port, local_broker
 from acbridge.config.model import MqttConfig
 from acbridge.mqtt.client import Client
+from acbridge.simulator.broker import LOOPBACK, free_port, local_broker
 
 
 async def test_a_connection_that_ends_in_mid_publish_leaves_no_watch_on_its_descriptor(tmp_path):

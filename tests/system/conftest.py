@@ -1,6 +1,6 @@
 import pytest
 
-from acbridge.cli.broker import mosquitto
+from acbridge.simulator.broker import mosquitto
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ import shutil
 import pytest
 import trustme
 
-from acbridge.cli.broker import LOOPBACK, child, free_port, mosquitto
+from acbridge.simulator.broker import LOOPBACK, child, free_port, mosquitto
 from tests.site import Site, Watcher, until
 from tests.system import DEPLOY
 

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from acbridge.cli.broker import LOOPBACK, free_port, local_broker
+from acbridge.simulator.broker import LOOPBACK, free_port, local_broker
 from tests.daemon.test_recovery import polled
 from tests.site import Gate, Site, Watcher, until
 from tests.system import DEPLOY

@@ -4,8 +4,8 @@ import json
 import time
 from pathlib import Path
 
-from acbridge.cli.broker import free_port
 from acbridge.dialects.catalog import Catalog
+from acbridge.simulator.broker import free_port
 from acbridge.simulator.interface import new_unit
 from tests.dialects.test_every_profile import PROFILES
 from tests.rig import DIALECTS
@@ -71,8 +71,8 @@ class HomeAssistant:
 async def test_every_dialect_with_every_entity_enabled(tmp_path):
     async with Site(tmp_path, *DIALECTS) as site, HomeAssistant(site) as ha:
         tower, _, v30, emerson, daikin = site.sims
-        site.line.units.append(new_unit(Catalog(PROFILES), "acme", 6, room=False))
-        site.line.units.append(new_unit(Catalog(), "ver03", 7, room=False, submodules=1))
+        site.wire.units.append(new_unit(Catalog(PROFILES), "acme", 6, room=False))
+        site.wire.units.append(new_unit(Catalog(), "ver03", 7, room=False, submodules=1))
         site.config["profiles_dir"] = str(PROFILES)
         site.units += [
             {"id": "line", "address": 5, "dialect": "daikin", "line": 0},
@@ -173,9 +173,9 @@ async def test_outages_restarts_and_a_changing_file(tmp_path):
             assert [devices[name][3] for name in ("ac1", '{{ 1/0 }} <b>"')] == ["acbridge s"] * 2
             entities = await ha.ask("entities")
 
-            silent = site.line.units.pop(0)
+            silent = site.wire.units.pop(0)
             await ha.shows(both | {"climate.s_ac1": "unavailable", "sensor.s_ac1_link": "no_reply"})
-            site.line.units.append(silent)
+            site.wire.units.append(silent)
             await ha.shows(both | {"sensor.s_ac1_link": "ok"})
 
             site.daemon.it.kill()

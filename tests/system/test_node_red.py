@@ -1,6 +1,6 @@
 import json
 
-from acbridge.cli.broker import LOOPBACK, child, free_port
+from acbridge.simulator.broker import LOOPBACK, child, free_port
 from tests.site import Site, until
 from tests.system import DEPLOY, TOOLS
 

@@ -1,0 +1,77 @@
+"""Whose turn it is. A *turn* is the use of the wire for one exchange of one job."""
+
+import enum
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from acbridge.bus.job import Job
+from acbridge.bus.waiting import Waiting
+from acbridge.monotonic import now
+from acbridge.units.reader import Reader
+from acbridge.wire.guard import Guard
+
+_PROBE_SHARE = 0.035
+"""Of a full bus, the units that do not answer get this share."""
+_COMMANDS_ALONE = 2.0
+"""After this long with commands only, one poll goes between each two of them."""
+
+
+class Rank(enum.IntEnum):
+    """Of the jobs that are ready, the first in this order has the turn. A get ranks as a command."""
+
+    RUNNING_COMMAND = enum.auto()
+    COMMAND = enum.auto()
+    PROBE = enum.auto()
+    POLL = enum.auto()
+    COMMAND_THAT_GIVES_WAY = enum.auto()
+    PROBE_BEYOND_ITS_SHARE = enum.auto()
+
+
+class Turn(NamedTuple):
+    at: float
+    rank: Rank
+    due: float
+    job: Job
+
+
+class Turns:
+    def __init__(self, readers: Iterable[Reader], waiting: Waiting, guard: Guard) -> None:
+        self._polls = {reader: Job(reader, reader.poll()) for reader in readers}
+        self._waiting, self._guard = waiting, guard
+        self._probe_share_at = now()
+        self._poll_is_owed = False
+
+    def next(self, time: float) -> Turn:
+        """The earliest turn; of those that could be taken now, the best rank, then the most overdue."""
+        candidates = [*self._commands(time), *self._polls_and_probes(time)]
+        return min(candidates, key=lambda turn: (turn.at, turn.rank, turn.due))
+
+    def taken(self, job: Job, began: float) -> None:
+        reader, time = job.reader, now()
+        if job is not self._polls[reader]:
+            if job.done:
+                self._waiting.remove(job)
+                self._poll_is_owed = bool(self._waiting) and time - self._waiting.since > _COMMANDS_ALONE
+            return
+        self._poll_is_owed = False
+        if job.done:
+            self._polls[reader] = Job(reader, reader.poll())
+            if reader.failures and not reader.unit.online:
+                self._probe_share_at = began + (time - began) / _PROBE_SHARE
+
+    def _commands(self, time: float) -> Iterator[Turn]:
+        waiting_rank = Rank.COMMAND_THAT_GIVES_WAY if self._poll_is_owed else Rank.COMMAND
+        for job in self._waiting.first_of_each_unit():
+            yield Turn(
+                self._ready_at(job, time), Rank.RUNNING_COMMAND if job.started else waiting_rank, 0, job
+            )
+
+    def _polls_and_probes(self, time: float) -> Iterator[Turn]:
+        probe_rank = Rank.PROBE if time >= self._probe_share_at else Rank.PROBE_BEYOND_ITS_SHARE
+        for reader, job in self._polls.items():
+            due = reader.due
+            rank = probe_rank if reader.is_missing and not job.started else Rank.POLL
+            yield Turn(self._ready_at(job, max(time, due)), rank, due, job)
+
+    def _ready_at(self, job: Job, earliest: float) -> float:
+        return max(earliest, job.not_before, self._guard.free_at(job.address))

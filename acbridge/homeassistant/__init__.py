@@ -1,0 +1,1 @@
+"""Home Assistant's discovery documents, made from the profiles and the vocabulary. No I/O."""

@@ -1,0 +1,35 @@
+"""`sync_clock`: keeps a unit's clock within a minute of local time."""
+
+import math
+
+from acbridge.logs import log
+from acbridge.monotonic import now
+from acbridge.units import clock
+from acbridge.units.command import Command, Result
+from acbridge.units.unit import Unit
+
+_SPACING = 3600.0
+_MOST_OFFSET = 60
+
+
+class ClockSync:
+    def __init__(self, unit: Unit) -> None:
+        self._unit, self._write = unit, unit.profile.writes["clock"]
+        self._set_at = -math.inf
+
+    def command(self) -> Command | None:
+        """The command that sets the clock, if it is time for one."""
+        unit, write = self._unit, self._write
+        reading = unit.readings.latest.get(write.read) if write.read and unit.online else None
+        if not reading or now() - self._set_at < _SPACING or not clock.gateway_clock_is_set():
+            return None
+        shown = unit.readings.values[write.point.group][write.point.name]
+        offset = clock.offset(shown, clock.local_time(unit.spec.timezone, reading.time))
+        if offset is not None and abs(offset) < _MOST_OFFSET:
+            return None
+
+        def report(result: Result) -> None:
+            log.info("clock set", unit=unit.id, was_off_by=offset, status=result.status, error=result.message)
+
+        self._set_at = now()
+        return Command({"clock": "now"}, report)

@@ -1,0 +1,109 @@
+"""Turns a valid command into the changes that it needs, in order. A *change* is one write with its value."""
+
+from typing import NamedTuple
+
+from acbridge.dialects import thermostat
+from acbridge.dialects.layout import Read
+from acbridge.dialects.profile import Profile
+from acbridge.dialects.vocabulary import Value, Values
+from acbridge.dialects.write import Write
+from acbridge.units.command import Rejection
+from acbridge.units.unit import Unit
+from acbridge.units.validation import SETPOINTS, Wanted, check_pairs, check_range, pairs
+
+_ORDER = ("mode", "power on", "setting", "action", "power off", "address")
+
+
+class Change(NamedTuple):
+    write: Write
+    value: Value
+    asked_as: str
+    """Its name in the command."""
+
+
+def reads_first(profile: Profile, wanted: Wanted) -> list[Read]:
+    """What must be read afresh before the command can be planned."""
+    names = [name for name in wanted if name != "hvac_mode"]
+    names += [name for pair in pairs(profile, wanted) for name in pair]
+    if "target_temperature" in wanted:
+        names += [*SETPOINTS, "mode"]
+    reads = [read for name in names for read in profile.reads_of("settings", name)]
+    if wanted.get("hvac_mode", "off") != "off":
+        reads += profile.reads_of("settings", "mode") or profile.reads_of("switch", "mode")
+    return list(dict.fromkeys(reads))
+
+
+def plan(unit: Unit, wanted: Wanted) -> list[Change]:
+    """Raises a rejection for what the unit's present values forbid."""
+    profile, values = unit.profile, unit.readings.values
+    changes = _hvac_changes(profile, wanted["hvac_mode"], values) if "hvac_mode" in wanted else []
+    new_mode = wanted.get("mode") or next((c.value for c in changes if c.write.name == "mode"), None)
+    mode = new_mode or thermostat.set_mode(values)
+    for asked_as, value in wanted.items():
+        if asked_as != "hvac_mode":
+            name = _setpoint_name(profile, wanted, mode) if asked_as == "target_temperature" else asked_as
+            _check(unit, profile.writes[name], value, mode)
+            changes.append(Change(profile.writes[name], value, asked_as))
+    settings = values.get("settings", {})
+    check_pairs(profile, wanted, settings | wanted)
+    second = {_second_of(pair, wanted, settings) for pair in pairs(profile, wanted)}
+    return sorted(changes, key=lambda change: (_ORDER.index(_stage(change)), change.write.name in second))
+
+
+def _setpoint_name(profile: Profile, wanted: Wanted, mode: Value) -> str:
+    if mode is None and "heat_setpoint" in profile.writes:
+        raise Rejection("bad_value", "the unit's mode is not known; write setpoint or heat_setpoint")
+    if (name := thermostat.setpoint_name(profile.writes, mode)) in wanted:
+        raise Rejection("bad_payload", f"target_temperature is {name} in this mode; send one of them")
+    return name
+
+
+def _check(unit: Unit, write: Write, value: Value, mode: Value) -> None:
+    rules, values, kind = unit.readings.rules, unit.readings.values, write.point.kind.type
+    if not rules.offers(write.name, values):
+        raise Rejection("unknown_setting", f"this unit has no {write.name}")
+    if kind == "number" and isinstance(value, int | float):
+        for bounds in filter(
+            None, (unit.spec.permissions.bounds(write), rules.bounds(write.name, values, mode))
+        ):
+            check_range(write.name, value, bounds)
+    if (
+        write.point.group == "settings"
+        and kind != "action"
+        and not write.request.own
+        and not unit.scale_proven
+    ):
+        message = "the unit shows no temperature that proves its scale, so no setting is written"
+        raise Rejection("dialect_mismatch", message)
+
+
+def _second_of(pair: tuple[str, str], wanted: Wanted, settings: dict[str, Value]) -> str:
+    """A lower value that rises past the present upper one must wait for it; otherwise it goes first."""
+    lower, upper = pair
+    low, high = wanted.get(lower), settings.get(upper)
+    return lower if isinstance(low, int | float) and isinstance(high, int | float) and low > high else upper
+
+
+def _stage(change: Change) -> str:
+    if change.write.name == "power":
+        return "power on" if change.value else "power off"
+    if change.write.point.kind.type == "action":
+        return "action"
+    return change.write.name if change.write.name in _ORDER else "setting"
+
+
+def _hvac_changes(profile: Profile, hvac_mode: Value, values: Values) -> list[Change]:
+    changes = [Change(profile.writes["power"], hvac_mode != "off", "hvac_mode")]
+    if hvac_mode == "off":
+        return changes
+    write = profile.writes.get("mode")
+    for mode, means in thermostat.AS_HVAC_MODE.items():
+        if write and means == hvac_mode and mode in write.choices:
+            return [Change(write, mode, "hvac_mode"), *changes]
+    present = thermostat.hvac_mode(values | {"switch": values["switch"] | {"power": True}})
+    if hvac_mode != present:
+        message = (
+            f"hvac_mode: this unit's mode cannot be set to {hvac_mode}; it takes off, or {present} for on"
+        )
+        raise Rejection("bad_value", message)
+    return changes

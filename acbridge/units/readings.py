@@ -1,0 +1,86 @@
+"""A *reading* is a reply to one read, decoded. A unit's latest readings make its values and its documents."""
+
+import re
+import time
+from typing import NamedTuple
+
+from acbridge.dialects import thermostat
+from acbridge.dialects.layout import Decoded, Misfit, Read
+from acbridge.dialects.vocabulary import Value, Values, is_active
+from acbridge.protocol.messages import Reply, version_text
+from acbridge.units import clock
+from acbridge.units.spec import UnitSpec
+
+Points = dict[str, Value | list[str]]
+_HEX_OR_FILLER = re.compile("[0-9A-Fa-f -]*")
+
+
+class Reading(NamedTuple):
+    reply: Reply
+    decoded: Decoded | Misfit
+    time: float
+
+
+class Readings:
+    def __init__(self, spec: UnitSpec) -> None:
+        self._spec, self._profile = spec, spec.profile
+        self.rules = spec.profile.rules()
+        self.latest: dict[Read, Reading | None] = {}
+        """None for a read that the unit lacks, or has stopped answering."""
+        self.reported: Values = {
+            group: dict.fromkeys(points) for group, points in spec.profile.points.items()
+        }
+        self.reported["info"].update(dialect=spec.profile.name, address=spec.address)
+
+    @property
+    def values(self) -> Values:
+        return self.rules.trusted(self.reported)
+
+    def decode(self, read: Read, reply: Reply) -> Reading:
+        """Most replies are byte for byte the last one, and are not decoded again."""
+        last = self.latest.get(read)
+        if last and last.reply.data == reply.data:
+            return Reading(reply, last.decoded, time.time())
+        try:
+            return Reading(reply, read.decode(reply.data), time.time())
+        except Misfit as misfit:
+            return Reading(reply, misfit.with_traceback(None), time.time())
+
+    def store(self, read: Read, reading: Reading | None) -> bool:
+        """Whether a value may have changed. With no reading that fits, the read's points are null."""
+        last, self.latest[read] = self.latest.get(read), reading
+        if reading and last and reading.decoded is last.decoded and "clock" not in read.groups:
+            return False
+        if reading and isinstance(reading.decoded, Decoded):
+            for group, points in reading.decoded.values.items():
+                self.reported[group].update(points)
+            self.rules.note(reading.decoded.values)
+        else:
+            for point, _, _ in read.fields:
+                self.reported[point.group][point.name] = None
+        if reading and reading.reply.version is not None:
+            self.reported["info"]["protocol_version"] = version_text(reading.reply.version)
+        if "clock" in read.groups:
+            shown = self.reported["clock"]["clock"] if clock.gateway_clock_is_set() else None
+            reference = clock.local_time(self._spec.timezone, reading.time if reading else None)
+            self.reported["clock"]["offset"] = clock.offset(shown, reference)
+        return True
+
+    def says_not_measured(self, alarm: str) -> bool:
+        """Whether the unit itself gave this alarm no value, rather than giving no legible reply."""
+        (read,) = self._profile.reads_of("alarm", alarm)
+        reading = self.latest.get(read)
+        legible = reading is not None and _HEX_OR_FILLER.fullmatch(reading.reply.data) is not None
+        return legible and self.reported["alarm"][alarm] is None
+
+    def document(self, group: str) -> Points:
+        values = self.values
+        points: Points = dict(values[group])
+        if group == "alarm":
+            return {"active": [n for n in self._profile.alarm_points if is_active(points[n])], **points}
+        if "hvac_mode" in points:
+            points["hvac_mode"] = thermostat.hvac_mode(values)
+            points["hvac_action"] = thermostat.hvac_action(values)
+        if "target_temperature" in points:
+            points["target_temperature"] = thermostat.target_temperature(values)
+        return points

@@ -1,0 +1,72 @@
+"""When each of one unit's reads is due. A *poll* is a read made because it is due."""
+
+import math
+
+from acbridge.dialects.layout import FLAG_GROUPS, Decoded, Misfit, Read
+from acbridge.monotonic import now
+from acbridge.units.spec import UnitSpec
+
+_MOST_CATCHING_UP = 2.0
+_PULL_SPACING = 1.0
+"""A flag that stays set pulls a poll forward no more often than this."""
+
+
+class Schedule:
+    def __init__(self, spec: UnitSpec) -> None:
+        self._profile = spec.profile
+        self._intervals = {
+            read: min((spec.poll.get(group, spec.poll["settings"]) for group in read.groups), default=3600)
+            # Of the reads that fall due together, the alarms go first.
+            for read in sorted(spec.profile.reads, key=lambda read: "alarm" not in read.groups)
+        }
+        self._due: dict[Read, float] = {}
+        self._pulled_at: dict[str, float] = {}
+        self.next: Read = spec.profile.reads[0]
+        self.due = math.inf
+
+    def restart(self) -> None:
+        self._due = dict.fromkeys(self._intervals, now())
+        self._find_next()
+
+    def done(self, read: Read) -> None:
+        """Keep to the grid, so that polls do not drift.
+
+        A poll that ran far behind starts its interval anew instead. On an overloaded bus every poll
+        thus waits the same extra time, and none is owed a burst afterwards.
+        """
+        time, due, interval = now(), self._due[read], self._intervals[read]
+        on_grid = 0 <= time - due < min(interval, _MOST_CATCHING_UP)
+        self._due[read] = (due if on_grid else time) + interval
+        self._find_next()
+
+    def retry(self, read: Read, within: float) -> None:
+        self.postpone(read, min(self._intervals[read], within))
+
+    def postpone(self, read: Read, seconds: float) -> None:
+        self._due[read] = now() + seconds
+        self._find_next()
+
+    def follow(self, read: Read, decoded: Decoded, before: Decoded | Misfit | None) -> None:
+        """Pull forward the polls that this reply says are out of date."""
+        if decoded.flag:
+            for group, bit in FLAG_GROUPS.items():
+                if decoded.flag & bit and group != read.spec.group:
+                    self.pull(group, besides=read)
+        if isinstance(before, Decoded) and before is not decoded and "switch" in decoded.values:
+            new, old = decoded.values["switch"], before.values["switch"]
+            if any(new.get(name) != old.get(name) for name in ("mode", "power")):
+                # The setpoint in force follows the mode, which someone at the panel may have changed.
+                self.pull("settings", "setpoint", besides=read)
+
+    def pull(self, group: str, point: str | None = None, besides: Read | None = None) -> None:
+        time = now()
+        if self._due and time - self._pulled_at.get(group, -math.inf) >= _PULL_SPACING:
+            self._pulled_at[group] = time
+            for read in self._profile.reads_of(group, point):
+                if read is not besides:
+                    self._due[read] = min(self._due[read], time)
+            self._find_next()
+
+    def _find_next(self) -> None:
+        self.next = min(self._due, key=self._due.__getitem__)
+        self.due = self._due[self.next]
