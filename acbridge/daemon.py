@@ -8,7 +8,7 @@ from pathlib import Path
 from acbridge import __version__, logs
 from acbridge.bus.buses import Buses
 from acbridge.config.load import Site, load
-from acbridge.config.model import to_listen_address
+from acbridge.config.web import to_listen_address
 from acbridge.files.problems import FileError
 from acbridge.logs import log
 from acbridge.monotonic import now

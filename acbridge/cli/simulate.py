@@ -7,7 +7,8 @@ import threading
 from pathlib import Path
 
 from acbridge.cli.common import Failed, add_profiles_dir, add_seconds, open_catalog, option, stop_signal
-from acbridge.config.model import to_listen_address, to_password
+from acbridge.config.model import to_password
+from acbridge.config.web import to_listen_address
 from acbridge.dialects.catalog import Catalog
 from acbridge.files.scalars import to_integer, to_number
 from acbridge.protocol.framing import shown

@@ -2,7 +2,6 @@
 
 import os
 import re
-import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,18 +9,17 @@ from zoneinfo import ZoneInfo
 
 from acbridge.bus.spec import BusSpec
 from acbridge.config.checks import Checks, peek
-from acbridge.config.model import BusConfig, Config, MqttConfig, TlsConfig, UnitConfig, to_broker
+from acbridge.config.model import BusConfig, Config, UnitConfig
+from acbridge.config.mqtt import check_mqtt
 from acbridge.dialects.catalog import Catalog
 from acbridge.files.problems import Place
 from acbridge.files.reading import YamlFile
 from acbridge.files.validation import validate
-from acbridge.text import decode_file
 from acbridge.units.spec import UnitSpec
 from acbridge.units.validation import Permissions
 
 _VARIABLE = re.compile(r"\$\{([A-Za-z_][A-Za-z0-9_]*)\}")
 _PATHS = ("state_dir", "profiles_dir", "password_file", "ca_file", "cert_file", "key_file", "port")
-_MOST_PASSWORD_BYTES = 4096
 
 
 @dataclass
@@ -70,21 +68,13 @@ def build(file: YamlFile) -> Site:
     password = None
     if isinstance(file.data, dict):
         Checks(file, catalog).run()
-        password = _check_mqtt(file, file.data.get("mqtt"))
+        password = check_mqtt(file, file.data.get("mqtt"))
     file.problems[reported:] = [problem for problem in file.problems[reported:] if problem.place not in unset]
     file.problems += catalog.problems
     file.check()
     assert config is not None
     buses = [_bus(config, bus, catalog) for bus in config.buses]
     return Site(config, catalog, buses, _state_dir(config), password)
-
-
-def tls_context(tls: TlsConfig) -> ssl.SSLContext:
-    context = ssl.create_default_context(cafile=tls.ca_file)
-    if tls.cert_file:
-        # With no password given, OpenSSL would ask the terminal for an encrypted key's.
-        context.load_cert_chain(tls.cert_file, tls.key_file, password="")
-    return context
 
 
 def _expand(file: YamlFile, data: Any, place: Place, unset: set[Place]) -> Any:
@@ -107,43 +97,6 @@ def _expand(file: YamlFile, data: Any, place: Place, unset: set[Place]) -> Any:
     if place and place[-1] in _PATHS and text.strip() and "://" not in text:
         return os.path.abspath(file.path.parent / os.path.expanduser(text.strip()))  # noqa: PTH100, PTH111
     return text
-
-
-def _check_mqtt(file: YamlFile, data: object) -> str | None:
-    """Gives the password, from wherever it is kept."""
-    try:
-        mqtt = MqttConfig.model_validate(data or {})
-    except ValueError:
-        return None
-    broker, tls = to_broker(mqtt.url), mqtt.tls
-    password = mqtt.password or broker.password
-    if mqtt.password_file and password:
-        file.report(("mqtt", "password_file"), "a password is given too; keep one of them")
-    elif mqtt.password_file:
-        try:
-            with Path(mqtt.password_file).open("rb") as secret:
-                password = decode_file(secret.read(_MOST_PASSWORD_BYTES)).rstrip("\r\n")
-        except (OSError, UnicodeDecodeError) as error:
-            reason = error.strerror if isinstance(error, OSError) else "it is not text"
-            file.report(("mqtt", "password_file"), f"{mqtt.password_file} cannot be read: {reason}")
-    if password and not (mqtt.username or broker.username):
-        file.report(("mqtt", "username"), "a password needs a user name; add it")
-    files = {key: name for key, name in tls.model_dump().items() if name}
-    missing = [key for key, name in files.items() if not os.access(name, os.R_OK)]
-    for key in missing:
-        file.report(("mqtt", "tls", key), f"{files[key]} is missing, or this user may not read it")
-    if files and not broker.secure:
-        file.report(("mqtt", "tls"), "TLS files have no effect on this url; use mqtts:// or wss://")
-    if tls.key_file and not tls.cert_file:
-        file.report(("mqtt", "tls", "cert_file"), "key_file needs its certificate; add it")
-    elif files and not missing:
-        try:
-            tls_context(tls)
-        except OSError:
-            file.report(
-                ("mqtt", "tls"), "the files must be PEM, and the key unencrypted and the certificate's own"
-            )
-    return password
 
 
 def _state_dir(config: Config) -> Path:

@@ -1,15 +1,16 @@
-"""Every key of the configuration file, with its type and default."""
+"""The keys of the configuration file, with their types and defaults."""
 
 import contextlib
 import re
 import unicodedata
-from collections.abc import Callable
-from typing import Annotated, NamedTuple
-from urllib.parse import unquote, urlsplit
+from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
+from pydantic import AfterValidator, Field, PlainSerializer
 
+from acbridge.config.mqtt import HomeAssistantConfig, MqttConfig
+from acbridge.config.types import Masked, Seconds, Text, checked_by
+from acbridge.config.web import MetricsConfig
 from acbridge.dialects.codecs import Digits
 from acbridge.files.scalars import Baudrate, Boolean, Integer, Number, Range, Version, one_of, plain, quoted
 from acbridge.files.validation import Section
@@ -17,45 +18,6 @@ from acbridge.protocol.messages import version_text
 from acbridge.text import closest
 from acbridge.units.spec import DEFAULT_POLL
 from acbridge.wire.port import server_address
-
-MASK = "********"
-_BROKER_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
-
-
-class Broker(NamedTuple):
-    scheme: str
-    host: str
-    port: int
-    path: str
-    username: str | None
-    password: str | None
-
-    @property
-    def secure(self) -> bool:
-        return self.scheme in ("mqtts", "wss")
-
-    def __str__(self) -> str:
-        host = f"[{self.host}]" if ":" in self.host else self.host
-        return f"{self.scheme}://{host}:{self.port}{self.path}"
-
-
-def to_broker(text: str) -> Broker:
-    with contextlib.suppress(ValueError):
-        url = urlsplit(text.strip())
-        stray_credentials = "@" in url.path + url.query + url.fragment
-        if url.scheme in _BROKER_PORTS and url.hostname and url.port != 0 and not stray_credentials:
-            url.hostname.encode("idna")
-            username, password = (unquote(part) if part else None for part in (url.username, url.password))
-            port = url.port or _BROKER_PORTS[url.scheme]
-            return Broker(url.scheme, url.hostname, port, url.path.rstrip("/"), username, password)
-    raise ValueError("write it like mqtt://host:1883; the scheme is mqtt, mqtts, ws or wss")
-
-
-def to_listen_address(text: str) -> tuple[str, int]:
-    match = re.fullmatch(r"\[?([\w.:-]*?)\]?:([0-9]{1,5})", text.strip())
-    if not match or not match[1] or not 0 < int(match[2]) < 65536:
-        raise ValueError(f"{quoted(text)} is not a host and port; write it like 127.0.0.1:9363")
-    return match[1], int(match[2])
 
 
 def to_id(text: str) -> str:
@@ -95,70 +57,12 @@ def _bus_id(text: str) -> str:
     return text
 
 
-def _topic(text: str) -> str:
-    text = text.strip().strip("/")
-    if not 0 < len(text) <= 200 or re.search(r"[+#]|^\$|//", text) or not text.isprintable():
-        raise ValueError(f"{quoted(text)} cannot start a topic; use no +, # or $, like sites/acbridge")
-    return text
-
-
-def _checked_by(parse: Callable[[str], object]) -> AfterValidator:
-    """Keeps the text as it is written, once it is known to parse."""
-
-    def check(text: str) -> str:
-        parse(text.strip())
-        return text.strip()
-
-    return AfterValidator(check)
-
-
-def _mqtt_version(value: object) -> object:
-    return {"5.0": "5", "311": "3.1.1"}.get(plain(value), value)
-
-
 Id = Annotated[str, AfterValidator(to_id)]
-Text = Annotated[str, Field(min_length=1, max_length=1024)]
-Seconds = Annotated[Number, Field(ge=0, le=7 * 86_400)]
-Topic = Annotated[str, AfterValidator(_topic)]
-Masked = PlainSerializer(lambda _: MASK, when_used="unless-none")
 
 
 class LogConfig(Section):
     level: Annotated[str, one_of("debug", "info", "warning", "error")] = "info"
     format: Annotated[str, one_of("auto", "console", "json")] = "auto"
-
-
-class TlsConfig(Section):
-    ca_file: Text | None = None
-    cert_file: Text | None = None
-    key_file: Text | None = None
-
-
-class MqttConfig(Section):
-    url: Annotated[
-        str,
-        _checked_by(to_broker),
-        PlainSerializer(lambda url: re.sub(r"(//[^:/]*):.*@", rf"\1:{MASK}@", url)),
-    ] = Field(default="mqtt://localhost:1883", repr=False)
-    username: Text | None = None
-    password: Annotated[str | None, Masked] = Field(default=None, repr=False)
-    password_file: Text | None = None
-    tls: TlsConfig = Field(default_factory=TlsConfig)
-    version: Annotated[str, one_of("auto", "5", "3.1.1"), BeforeValidator(_mqtt_version)] = "auto"
-    client_id: Text | None = None
-    base_topic: Topic = "acbridge"
-    refresh: Seconds = 60
-    command_ttl: Annotated[Seconds, Field(gt=0)] = 30
-
-
-class HomeAssistantConfig(Section):
-    discovery: Boolean = True
-    prefix: Topic = "homeassistant"
-    language: Annotated[str, one_of("en", "zh")] = "en"
-
-
-class MetricsConfig(Section):
-    listen: Annotated[str, _checked_by(to_listen_address)] | None = None
 
 
 class PollConfig(Section):
@@ -186,7 +90,7 @@ class UnitConfig(Section):
 
 class BusConfig(Section):
     id: Annotated[Id, AfterValidator(_bus_id)]
-    port: Annotated[Text, _checked_by(server_address)]
+    port: Annotated[Text, checked_by(server_address)]
     baudrate: Baudrate | None = None
     timeout: Annotated[Number, Field(gt=0, le=30)] = 0.5
     gap: Annotated[Number, Field(ge=0, le=5)] | None = None

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from acbridge import __version__
-from acbridge.config.model import HomeAssistantConfig
+from acbridge.config.mqtt import HomeAssistantConfig
 from acbridge.dialects import thermostat
 from acbridge.homeassistant.entities import Entities, Entity, bridge_entities, key_of
 from acbridge.store.journal import Journal

@@ -10,8 +10,7 @@ import aiomqtt
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
-from acbridge.config.load import tls_context
-from acbridge.config.model import MqttConfig, to_broker
+from acbridge.config.mqtt import MqttConfig, tls_context, to_broker
 
 _KEEPALIVE = 30
 _TIMEOUT = 20

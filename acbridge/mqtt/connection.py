@@ -8,7 +8,7 @@ from functools import partial
 import aiomqtt
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
-from acbridge.config.model import MqttConfig, to_broker
+from acbridge.config.mqtt import MqttConfig, to_broker
 from acbridge.logs import log
 from acbridge.monotonic import now
 from acbridge.mqtt.client import Client, HungUp

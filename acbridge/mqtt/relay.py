@@ -14,16 +14,18 @@ class Relay:
 
     def __init__(self, root: str, journal: Journal, outbox: Outbox) -> None:
         self._root, self._journal, self._outbox = root, journal, outbox
-        self._unanswered = self._last_seq = 0
+        self._unanswered = 0
+        self._batch: list[int] = []
         self._refused = False
         journal.on_ready = self.pump
 
     def pump(self) -> None:
         if self._unanswered or self._refused:
             return
+        self._batch = []
         for event in self._journal.ready(_BATCH):
             self._unanswered += 1
-            self._last_seq = event.seq
+            self._batch.append(event.seq)
             self._outbox.put_event(f"{self._root}/{event.unit}/event", event.payload, self._answered)
 
     def _answered(self, taken: bool) -> None:
@@ -34,7 +36,7 @@ class Relay:
         if self._refused:
             asyncio.get_running_loop().call_later(_AFTER_REFUSAL, self._retry)
         else:
-            self._journal.acknowledge(self._last_seq)
+            self._journal.acknowledge(self._batch)
             self.pump()
 
     def _retry(self) -> None:

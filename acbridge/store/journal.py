@@ -7,8 +7,8 @@ import asyncio
 import contextlib
 import itertools
 import uuid
-from collections import deque
-from collections.abc import Callable, Mapping
+from collections import OrderedDict
+from collections.abc import Callable, Container, Iterable, Mapping
 from pathlib import Path
 
 from acbridge.logs import log
@@ -25,12 +25,12 @@ class Journal:
         self.path = path
         self.on_ready: Callable[[], None] = lambda: None
         self._database = Database(path)
-        self._events: deque[Event] = deque()
+        self._events: OrderedDict[int, Event] = OrderedDict()
         self._facts: dict[str, str] = {}
         self._problem: str | None = None
         try:
             events, self._facts = self._database.load()
-            self._events += events
+            self._events.update((event.seq, event) for event in events)
         except StoreError as error:
             self._failed(str(error))
         self._seq = self._released = self._saved = self._number("seq")
@@ -62,23 +62,26 @@ class Journal:
         self._seq += 1
         id = str(uuid.uuid4())
         payload = to_json({"id": id, "seq": self._seq, "time": timestamp(when), **details})
-        self._events.append(Event(id, self._seq, unit, payload))
+        self._events[self._seq] = Event(id, self._seq, unit, payload)
         self.remember("seq", str(self._seq))
         if len(self._events) > MOST_EVENTS:
-            self.acknowledge(self._events[0].seq)
+            self.acknowledge([next(iter(self._events))])
             self.dropped += 1
             self.remember("dropped", str(self.dropped))
             if self.dropped % MOST_EVENTS == 1:
                 log.error("too many events are waiting; dropping the oldest", limit=MOST_EVENTS)
 
-    def ready(self, most: int) -> list[Event]:
-        """The oldest events that may be sent: those on disk, or all of them if the disk has failed."""
-        return [event for event in itertools.islice(self._events, most) if event.seq <= self._released]
+    def ready(self, most: int, besides: Container[str] = ()) -> list[Event]:
+        """The oldest events that may be sent: those on disk, or all of them if the disk has failed.
 
-    def acknowledge(self, up_to: int) -> None:
-        while self._events and self._events[0].seq <= up_to:
-            event = self._events.popleft()
-            if event.seq <= self._saved:
+        `besides` are units whose events must wait.
+        """
+        released = itertools.takewhile(lambda event: event.seq <= self._released, self._events.values())
+        return list(itertools.islice((event for event in released if event.unit not in besides), most))
+
+    def acknowledge(self, seqs: Iterable[int]) -> None:
+        for seq in seqs:
+            if (event := self._events.pop(seq, None)) and seq <= self._saved:
                 self._removed.append(event.id)
                 self._touch()
 
@@ -119,7 +122,7 @@ class Journal:
         # After a failure the file may be a new one, so it is given everything.
         everything = self._problem is not None
         known, self._saved = 0 if everything else self._saved, self._seq
-        added = list(itertools.takewhile(lambda event: event.seq > known, reversed(self._events)))
+        added = list(itertools.takewhile(lambda event: event.seq > known, reversed(self._events.values())))
         keys, self._changed = self._changed, set()
         removed, self._removed = self._removed, []
         facts = {key: self._facts.get(key) for key in (keys | self._facts.keys() if everything else keys)}

@@ -4,37 +4,7 @@ from pathlib import Path
 import pytest
 
 from acbridge.config.load import load
-from acbridge.files.problems import FileError
-
-SMALLEST = """\
-site: hilltop
-mqtt:
-  url: mqtt://localhost
-buses:
-  - id: rs485
-    port: /dev/ttyUSB0
-    units:
-      - {id: ac1, address: 10, dialect: tower2021, name: 一号机}
-"""
-
-
-@pytest.fixture
-def loaded(tmp_path):
-    def run(text):
-        (tmp_path / "site.yaml").write_bytes(text if isinstance(text, bytes) else text.encode())
-        return load(tmp_path / "site.yaml")
-
-    return run
-
-
-@pytest.fixture
-def problems(loaded, tmp_path):
-    def run(text):
-        with pytest.raises(FileError) as error:
-            loaded(text)
-        return str(error.value).replace(f"{tmp_path}/site.yaml:", "")
-
-    return run
+from tests.config.conftest import SMALLEST
 
 
 def test_the_defaults(loaded, tmp_path):
@@ -57,26 +27,11 @@ def test_the_defaults(loaded, tmp_path):
         "rs485": False,
     }
     bus |= {"framing": "ydt1363", "listen_only": False, "broadcast": False, "units": [unit]}
-    mqtt = {
-        "url": "mqtt://localhost",
-        "username": None,
-        "password": None,
-        "password_file": None,
-        "version": "auto",
-    }
-    mqtt |= {"tls": {"ca_file": None, "cert_file": None, "key_file": None}, "client_id": "acbridge-hilltop"}
-    assert loaded(SMALLEST).effective() == {
-        "site": "hilltop",
-        "state_dir": str(tmp_path / "state"),
-        "timezone": None,
-        "profiles_dir": None,
-        "log": {"level": "info", "format": "auto"},
-        "mqtt": mqtt | {"base_topic": "acbridge", "refresh": 60, "command_ttl": 30},
-        "home_assistant": {"discovery": True, "prefix": "homeassistant", "language": "en"},
-        "metrics": {"listen": None},
-        "poll": poll,
-        "buses": [bus],
-    }
+    effective = loaded(SMALLEST).effective()
+    top = {"site": "hilltop", "state_dir": str(tmp_path / "state"), "timezone": None, "profiles_dir": None}
+    top |= {"log": {"level": "info", "format": "auto"}, "poll": poll, "buses": [bus]}
+    # test_mqtt.py and test_web.py have the other sections.
+    assert {key: effective[key] for key in top} == top
 
 
 def test_the_effective_configuration_is_itself_a_file(loaded):

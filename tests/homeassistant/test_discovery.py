@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from acbridge.config.model import HomeAssistantConfig
+from acbridge.config.mqtt import HomeAssistantConfig
 from acbridge.homeassistant.discovery import Discovery
 from acbridge.homeassistant.entities import Entities
 from acbridge.store.journal import Journal

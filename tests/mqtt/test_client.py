@@ -1,6 +1,6 @@
 import asyncio
 
-from acbridge.config.model import MqttConfig
+from acbridge.config.mqtt import MqttConfig
 from acbridge.mqtt.client import Client
 from acbridge.simulator.broker import LOOPBACK, free_port, local_broker
 

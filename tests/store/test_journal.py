@@ -32,7 +32,7 @@ async def test_an_event_is_on_disk_before_it_may_go_and_until_it_is_acknowledged
     kept.add("ac1", 0, {"state": "b"})
     assert waiting(kept) == [(1, "a")]
     await kept.flush(10)
-    kept.acknowledge(1)
+    kept.acknowledge([1])
     await kept.flush(10)
     assert waiting(await filled(tmp_path / "s.db", "c")) == [(2, "b"), (3, "c")]
 
@@ -83,7 +83,7 @@ async def test_an_unusable_folder_is_logged_once_and_used_when_it_returns(tmp_pa
     (tmp_path / "state").write_text("a file where the folder belongs")
     kept = await filled(tmp_path / "state" / "s.db", "a", "b")
     assert waiting(kept) == [(1, "a"), (2, "b")]
-    kept.acknowledge(1)
+    kept.acknowledge([1])
     await asyncio.sleep(0.2)
     (tmp_path / "state").unlink()
     await asyncio.sleep(0.1)

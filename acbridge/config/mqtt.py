@@ -1,0 +1,137 @@
+"""The sections `mqtt` and `home_assistant`."""
+
+import contextlib
+import os
+import re
+import ssl
+from pathlib import Path
+from typing import Annotated, NamedTuple
+from urllib.parse import unquote, urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
+
+from acbridge.config.types import MASK, Masked, Seconds, Text, checked_by
+from acbridge.files.reading import YamlFile
+from acbridge.files.scalars import Boolean, one_of, plain, quoted
+from acbridge.files.validation import Section
+from acbridge.text import decode_file
+
+_MOST_PASSWORD_BYTES = 4096
+_BROKER_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
+
+
+class Broker(NamedTuple):
+    scheme: str
+    host: str
+    port: int
+    path: str
+    username: str | None
+    password: str | None
+
+    @property
+    def secure(self) -> bool:
+        return self.scheme in ("mqtts", "wss")
+
+    def __str__(self) -> str:
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return f"{self.scheme}://{host}:{self.port}{self.path}"
+
+
+def to_broker(text: str) -> Broker:
+    with contextlib.suppress(ValueError):
+        url = urlsplit(text.strip())
+        stray_credentials = "@" in url.path + url.query + url.fragment
+        if url.scheme in _BROKER_PORTS and url.hostname and url.port != 0 and not stray_credentials:
+            url.hostname.encode("idna")
+            username, password = (unquote(part) if part else None for part in (url.username, url.password))
+            port = url.port or _BROKER_PORTS[url.scheme]
+            return Broker(url.scheme, url.hostname, port, url.path.rstrip("/"), username, password)
+    raise ValueError("write it like mqtt://host:1883; the scheme is mqtt, mqtts, ws or wss")
+
+
+def _topic(text: str) -> str:
+    text = text.strip().strip("/")
+    if not 0 < len(text) <= 200 or re.search(r"[+#]|^\$|//", text) or not text.isprintable():
+        raise ValueError(f"{quoted(text)} cannot start a topic; use no +, # or $, like sites/acbridge")
+    return text
+
+
+def _mqtt_version(value: object) -> object:
+    return {"5.0": "5", "311": "3.1.1"}.get(plain(value), value)
+
+
+Topic = Annotated[str, AfterValidator(_topic)]
+
+
+class TlsConfig(Section):
+    ca_file: Text | None = None
+    cert_file: Text | None = None
+    key_file: Text | None = None
+
+
+class MqttConfig(Section):
+    url: Annotated[
+        str,
+        checked_by(to_broker),
+        PlainSerializer(lambda url: re.sub(r"(//[^:/]*):.*@", rf"\1:{MASK}@", url)),
+    ] = Field(default="mqtt://localhost:1883", repr=False)
+    username: Text | None = None
+    password: Annotated[str | None, Masked] = Field(default=None, repr=False)
+    password_file: Text | None = None
+    tls: TlsConfig = Field(default_factory=TlsConfig)
+    version: Annotated[str, one_of("auto", "5", "3.1.1"), BeforeValidator(_mqtt_version)] = "auto"
+    client_id: Text | None = None
+    base_topic: Topic = "acbridge"
+    refresh: Seconds = 60
+    command_ttl: Annotated[Seconds, Field(gt=0)] = 30
+
+
+class HomeAssistantConfig(Section):
+    discovery: Boolean = True
+    prefix: Topic = "homeassistant"
+    language: Annotated[str, one_of("en", "zh")] = "en"
+
+
+def tls_context(tls: TlsConfig) -> ssl.SSLContext:
+    context = ssl.create_default_context(cafile=tls.ca_file)
+    if tls.cert_file:
+        # With no password given, OpenSSL would ask the terminal for an encrypted key's.
+        context.load_cert_chain(tls.cert_file, tls.key_file, password="")
+    return context
+
+
+def check_mqtt(file: YamlFile, data: object) -> str | None:
+    """Gives the password, from wherever it is kept."""
+    try:
+        mqtt = MqttConfig.model_validate(data or {})
+    except ValueError:
+        return None
+    broker, tls = to_broker(mqtt.url), mqtt.tls
+    password = mqtt.password or broker.password
+    if mqtt.password_file and password:
+        file.report(("mqtt", "password_file"), "a password is given too; keep one of them")
+    elif mqtt.password_file:
+        try:
+            with Path(mqtt.password_file).open("rb") as secret:
+                password = decode_file(secret.read(_MOST_PASSWORD_BYTES)).rstrip("\r\n")
+        except (OSError, UnicodeDecodeError) as error:
+            reason = error.strerror if isinstance(error, OSError) else "it is not text"
+            file.report(("mqtt", "password_file"), f"{mqtt.password_file} cannot be read: {reason}")
+    if password and not (mqtt.username or broker.username):
+        file.report(("mqtt", "username"), "a password needs a user name; add it")
+    files = {key: name for key, name in tls.model_dump().items() if name}
+    missing = [key for key, name in files.items() if not os.access(name, os.R_OK)]
+    for key in missing:
+        file.report(("mqtt", "tls", key), f"{files[key]} is missing, or this user may not read it")
+    if files and not broker.secure:
+        file.report(("mqtt", "tls"), "TLS files have no effect on this url; use mqtts:// or wss://")
+    if tls.key_file and not tls.cert_file:
+        file.report(("mqtt", "tls", "cert_file"), "key_file needs its certificate; add it")
+    elif files and not missing:
+        try:
+            tls_context(tls)
+        except OSError:
+            file.report(
+                ("mqtt", "tls"), "the files must be PEM, and the key unencrypted and the certificate's own"
+            )
+    return password
