@@ -20,6 +20,8 @@ _COMMANDS = {
     "set": "send one verified command to a unit",
     "decode": "explain frames or a captured log",
     "watch": "a live table of a running bridge, from MQTT",
+    "history": "the kept readings or events of a unit, as CSV",
+    "probe": "ask a unit that fits no dialect everything, and draft a profile",
 }
 _EXAMPLE = "example:\n  acbridge scan --port /dev/ttyUSB0 --config > site.yaml\n  acbridge run -c site.yaml"
 
