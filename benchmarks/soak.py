@@ -14,7 +14,7 @@ from collections import Counter
 from pathlib import Path
 
 from acbridge.dialects.catalog import Catalog
-from acbridge.simulator.faults import FAULTS, Fault
+from acbridge.simulator.faults import Fault
 from acbridge.simulator.interface import new_unit
 from acbridge.simulator.ports import TcpPort
 from acbridge.simulator.wire import SimulatedWire
@@ -23,6 +23,27 @@ from benchmarks.witness import Witness
 from tests.rig import DIALECTS
 from tests.site import Site, Watcher
 
+FAULTS = [
+    "junk",
+    "endless_junk",
+    "no_end",
+    "echo",
+    "short_echo",
+    "pieces",
+    "stall",
+    "late",
+    "silent",
+    "lost_reply",
+    "flip",
+    "lower_case",
+    "length_check",
+    "raw_bytes",
+    "other_frames",
+    "other_master",
+    "refuse",
+    "ignore_write",
+    "slow_write",
+]
 RESTART_DELAY = 3
 """As in the unit file."""
 

@@ -23,12 +23,13 @@ from acbridge.text import printable
 EXAMPLE = f"""\
   acbridge simulate --link /tmp/rs485
   acbridge simulate --tcp 127.0.0.1:4001 tower2021@1 emerson@7 --fault flip/3
+  acbridge simulate tower2021@0 v30@2 --fault scale=10@0 --fault deaf_after_write
 
 while it runs, type:
 {HELP}
 
 faults:
-""" + "\n".join(f"  {name:<14}{meaning}" for name, meaning in FAULTS.items())
+""" + "\n".join(f"  {name:<18}{meaning}" for name, meaning in FAULTS.items())
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +53,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--latency", type=option(to_number), default=0.005, metavar="SECONDS", help="before a reply"
     )
     parser.add_argument(
-        "--fault", type=option(to_fault), action="append", default=[], metavar="NAME[=VALUE][/EVERY]"
+        "--fault",
+        type=option(to_fault),
+        action="append",
+        default=[],
+        metavar="NAME[=VALUE][/EVERY][@ADDRESS]",
     )
     parser.add_argument("--frames", action="store_true", help="print each request")
     add_seconds(parser)
@@ -68,6 +73,9 @@ def run(options: argparse.Namespace) -> int:
     baudrate = (rates.pop() if len(rates) == 1 else 9600) if options.baudrate is None else options.baudrate
     if baudrate < 300:
         raise Failed("--baudrate must be at least 300", 2)
+    for fault in options.fault:
+        if fault.address not in (None, *(unit.address for unit in units)):
+            raise Failed(f"--fault {fault.name}: there is no unit {fault.address}", 2)
     wire = SimulatedWire(units, baudrate, direct=direct, latency=options.latency)
     wire.faults += options.fault
     if options.frames:
@@ -85,8 +93,8 @@ def _units(options: argparse.Namespace, catalog: Catalog) -> list[SimulatedUnit]
         name, _, given = text.partition("@")
         try:
             address = to_integer(given) if given else max(units, default=0) + 1
-            if address in units or not 1 <= address <= 254:
-                raise ValueError("each unit needs its own address, from 1 to 254")
+            if address in units or not 0 <= address <= 254:
+                raise ValueError("each unit needs its own address, from 0 to 254")
             units[address] = new_unit(
                 catalog, name, address, password=options.password, submodules=options.submodules
             )

@@ -11,18 +11,23 @@ from acbridge.text import printable
 HELP = """\
   alarm 1 high_pressure [STATE]        raise an alarm at address 1; the state ok clears it
   set 1 analog.return_temperature 41   hold any point at a value, or null; 5.0 is line 0 of address 5
-  fault NAME[=VALUE][/EVERY]           add a fault, on every reply or on every nth; fault none ends all
+  fault NAME[=VALUE][/EVERY][@1]       add a fault, on every reply or every nth, of all units or of one
+  fault none                           end all faults
   unplug, plug, deaf                   the adapter or the serial server goes, returns, or falls silent"""
 
 
 def to_fault(text: str) -> Fault:
-    rest, _, every = text.partition("/")
+    rest, at, address = text.partition("@")
+    rest, _, every = rest.partition("/")
     name, _, value = rest.partition("=")
     if every and to_integer(every) < 1:
         raise ValueError("EVERY is 1 or more")
     if value and not 0 <= to_number(value) <= 255:
         raise ValueError("VALUE is from 0 to 255")
-    return Fault(name, to_number(value) if value else None, to_integer(every or 1))
+    if at and not 0 <= to_integer(address) <= 254:
+        raise ValueError("ADDRESS is from 0 to 254")
+    number = to_number(value) if value else None
+    return Fault(name, number, to_integer(every or 1), address=to_integer(address) if at else None)
 
 
 class Console:
@@ -39,7 +44,7 @@ class Console:
                 case ["fault", "none"]:
                     self._wire.faults.clear()
                 case ["fault", fault]:
-                    self._wire.faults.append(to_fault(fault))
+                    self._add(to_fault(fault))
                 case ["unplug"]:
                     self._port.unplug()
                 case ["plug"]:
@@ -51,6 +56,11 @@ class Console:
         except ValueError as error:
             return printable(str(error))
         return f"done; the port is {self._port.name}" if text.split()[0] in ("plug", "deaf") else "done"
+
+    def _add(self, fault: Fault) -> None:
+        if fault.address is not None:
+            self._unit(str(fault.address))
+        self._wire.faults.append(fault)
 
     def _unit(self, text: str) -> SimulatedUnit:
         address, _, line = text.partition(".")

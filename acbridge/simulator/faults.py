@@ -1,10 +1,9 @@
-"""What goes wrong on a real wire."""
+"""What goes wrong on a real wire and in a real unit, and when."""
 
 import random
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from acbridge.protocol.frame import HEADER, Frame, checksum
 from acbridge.text import suggestion
 
 FAULTS = {
@@ -24,16 +23,44 @@ FAULTS = {
     "raw_bytes": "raw bytes stand where hex belongs, under a good checksum",
     "other_frames": "a battery's frame and another address's come first",
     "other_master": "another master asks the same unit something else, and is answered",
+    "second_client": "the same through a serial server, which passes on that reply without its request",
+    "partner_call": "a standby pair's call (81H) names the unit every VALUE s (1), and is not answered",
+    "until_cr": "the unit collects bytes until CR, so that any before a request spoil it",
+    "deaf_after_reply": "the unit hears nothing for VALUE s after its own reply (0.15)",
+    "deaf_after_write": "the unit hears nothing for VALUE s after a write (4)",
     "refuse": "the unit answers with RTN VALUE (6)",
+    "no_register": "the unit lacks the one register VALUE (127, which is v30's 7F)",
+    "scale": "the unit counts in steps of 1/VALUE: 1, 10 or 100 (10)",
+    "sentinel": "one measurement reads 7FFF, 8000 or FFFF",
+    "starting": "for VALUE s (3), as after a power cut, every measurement, setting and alarm is zero",
     "ignore_write": "a write is acknowledged and not carried out",
     "slow_write": "a write shows only after VALUE s (1.5)",
+    "mode_needs_power": "a mode is acknowledged and ignored while the unit is off",
+    "drop_settings": "settings are acknowledged and dropped for VALUE s after a mode or power write (1)",
+    "reset_setpoint": "the setpoint goes to VALUE at power on (24)",
+    "coupled": "setpoint stays VALUE (2) above heat_setpoint, and start above stop_temperature",
+    "lost_line": "a Daikin interface loses line VALUE (0): its notice stops, and 400 is from memory",
+    "stale_410": "a Daikin interface keeps a lost line's bit in 410 after the line is back",
 }
-_DEFAULTS = {"pieces": 0.1, "stall": 1.2, "late": 0.8, "refuse": 6, "slow_write": 1.5}
-_BATTERY = Frame(0x20, 1, 0x46, 0, "0C" * 20).encode()
-_NEIGHBOUR = Frame(0x20, 253, 0x60, 0, "00" * 12).encode()
-
-Pieces = list[tuple[float, bytes]]
-"""What to send, each after a pause."""
+_DEFAULTS = {
+    "pieces": 0.1,
+    "stall": 1.2,
+    "late": 0.8,
+    "partner_call": 1,
+    "deaf_after_reply": 0.15,
+    "deaf_after_write": 4,
+    "refuse": 6,
+    "no_register": 0x7F,
+    "scale": 10,
+    "starting": 3,
+    "slow_write": 1.5,
+    "drop_settings": 1,
+    "reset_setpoint": 24,
+    "coupled": 2,
+}
+_ONLY = {"scale": (1, 10, 100), "lost_line": (0, 1, 2)}
+STANDING = ("partner_call", "until_cr", "scale", "lost_line", "stale_410")
+"""These hold all the time; the others strike one request, and may spare the next."""
 
 
 @dataclass
@@ -52,6 +79,10 @@ class Fault:
             raise ValueError(f"{self.name!r} is not a fault; {suggestion(self.name, FAULTS)}")
         if self.value is None:
             self.value = _DEFAULTS.get(self.name, 0)
+        if self.name in _ONLY and self.value not in _ONLY[self.name]:
+            raise ValueError(f"{self.name} takes one of {', '.join(map(str, _ONLY[self.name]))}")
+        if self.name in STANDING and self.every != 1:
+            raise ValueError(f"{self.name} holds all the time, and takes no EVERY")
 
     def strikes(self, address: int, command: str, dice: random.Random) -> bool:
         if self.times == 0 or self.address not in (None, address) or self.command not in (None, command):
@@ -63,38 +94,6 @@ class Fault:
         return True
 
 
-def junk(dice: random.Random, size: int = 12) -> bytes:
-    return bytes(dice.choices(b"~\r\x00\xff\xfe0A6 \x80", k=size))
-
-
-def damage(reply: bytes, faults: Mapping[str, float], dice: random.Random) -> Pieces:
-    if reply.startswith(b"~"):
-        reply = _rewrite(reply, faults, dice)
-    if "flip" in faults:
-        at = dice.randrange(len(reply))
-        reply = reply[:at] + bytes([reply[at] ^ 1 << dice.randrange(8)]) + reply[at + 1 :]
-    if "no_end" in faults:
-        reply = reply[:-1]
-    pause = faults.get("stall") or faults.get("pieces")
-    half = len(reply) // 2
-    pieces = [(0.0, reply[:half]), (pause, reply[half:])] if pause else [(0.0, reply)]
-    pieces[0] = faults.get("late", 0.0), pieces[0][1]
-    if "other_frames" in faults:
-        pieces.insert(0, (0.0, _BATTERY + _NEIGHBOUR))
-    if "junk" in faults:
-        pieces = [(0.0, junk(dice)), *pieces, (0.0, b"\r" + junk(dice))]
-    return pieces
-
-
-def _rewrite(reply: bytes, faults: Mapping[str, float], dice: random.Random) -> bytes:
-    """The faults of a unit's firmware, which come with a good checksum."""
-    if not faults.keys() & {"lower_case", "length_check", "raw_bytes"}:
-        return reply
-    body = bytearray(reply[1:-5])
-    if "lower_case" in faults and not body.translate(None, b"0123456789ABCDEF "):
-        body = body.lower()
-    if "length_check" in faults:
-        body[8] = ord("1" if body[8] == ord("0") else "0")
-    if "raw_bytes" in faults and len(body) > HEADER:
-        body[dice.randrange(HEADER - 1, len(body))] = dice.choice(b"\x00\x1b\xfe")
-    return b"~%s%04X\r" % (body, checksum(bytes(body)))
+def standing(faults: Iterable[Fault], name: str, address: int) -> list[float]:
+    """The value of each such fault that this unit has."""
+    return [f.value or 0 for f in faults if f.name == name and f.address in (None, address)]

@@ -1,10 +1,14 @@
 """A simulated Daikin interface: its login, and the indoor units behind it."""
 
+import copy
+from collections.abc import Sequence
+
 from acbridge.dialects.catalog import LINES, Catalog
 from acbridge.dialects.vocabulary import Value
 from acbridge.dialects.write import Write
 from acbridge.protocol import messages
 from acbridge.protocol.messages import Request
+from acbridge.simulator.faults import Fault, standing
 from acbridge.simulator.unit import Effect, Response, SimulatedUnit
 
 _BEFORE_LOGIN = ("000", "100")
@@ -15,6 +19,12 @@ class IndoorUnit(SimulatedUnit):
     """Keeps a setpoint and a fan speed for each of cooling and heating, and takes only the current mode's."""
 
     other_mode: dict[str, Value] | None = None
+
+    def remembered(self) -> "IndoorUnit":
+        """A copy that no longer changes."""
+        memory = copy.copy(self)
+        memory.values, memory._room = copy.deepcopy(self.values), None
+        return memory
 
     def prepare(self, write: Write, data: str) -> Effect:
         if write.name in ("setpoint", "fan_speed"):
@@ -37,6 +47,20 @@ class SimulatedInterface(SimulatedUnit):
         super().__init__(catalog.get(name), address, room=room)
         self.lines = [IndoorUnit(catalog.get(name, line), address + line, room=room) for line in LINES[:2]]
         self.password, self.logged_in = password, False
+        self.lost: dict[int, IndoorUnit] = {}
+        """What it remembers of each line that it has lost."""
+        self._stale_bits = 0
+
+    def suffer(self, faults: Sequence[Fault]) -> None:
+        """A line is lost by the fault lost_line, or while its alarm `communication` is set."""
+        self.lost = {
+            n: self.lost.get(n) or line.remembered()
+            for n, line in enumerate(self.lines)
+            if n in standing(faults, "lost_line", self.address)
+            or line.values["alarm"].get("communication") == "fault"
+        }
+        kept = self._stale_bits if standing(faults, "stale_410", self.address) else 0
+        self._stale_bits = kept | sum(1 << n for n in self.lost)
 
     def respond(self, request: Request) -> Response:
         if not request.own or "E0" in self.lacking:
@@ -57,12 +81,15 @@ class SimulatedInterface(SimulatedUnit):
             return good, "".join("01" if line < len(self.lines) else "00" for line in LINES), None
         if command == "410":
             lost, faulty = (
-                sum(1 << n for n, line in enumerate(self.lines) if line.values["alarm"][point] == "fault")
+                sum(1 << n for n, line in enumerate(self.lines) if line.values["alarm"].get(point) == "fault")
                 for point in ("communication", "connection")
             )
+            lost |= self._stale_bits
             return good, f"0{8 if lost else 0}{lost}{faulty}", None
         if command in _NAME_A_LINE:
             if data[:1] in map(str, range(len(self.lines))):
+                if memory := self.lost.get(int(data[0])):
+                    return *memory.respond(request)[:2], None
                 return self.lines[int(data[0])].respond(request)
             return (good, "FF", None) if command == "310" else (messages.RTN_DATA, "", None)
         code, info, effect = super().respond(request)

@@ -3,6 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from acbridge.dialects.layout import FLAG_GROUPS, Read
@@ -18,6 +19,18 @@ from acbridge.text import suggestion
 Effect = Callable[[], None]
 Response = tuple[int, str, Effect | None]
 """RTN, INFO, and for a write what it does; the wire decides whether and when that happens."""
+
+
+@dataclass(frozen=True)
+class Obedience:
+    """The effect of a write that a profile describes."""
+
+    unit: "SimulatedUnit"
+    write: Write
+    value: Value
+
+    def __call__(self) -> None:
+        self.unit.obey(self.write, self.value)
 
 
 class SimulatedUnit:
@@ -82,7 +95,7 @@ class SimulatedUnit:
             raise ValueError("out of range")
         if write.name == "clock" and value is None:
             raise ValueError("no such time")
-        return lambda: self.obey(write, value)
+        return Obedience(self, write, value)
 
     def obey(self, write: Write, value: Value) -> None:
         if write.read is None:
