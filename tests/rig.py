@@ -14,7 +14,7 @@ from acbridge.simulator.wire import SimulatedWire
 from acbridge.units.command import Command
 
 DIALECTS = ("tower2021", "ver03", "v30", "emerson", "daikin")
-SLOW = dict.fromkeys(("alarm", "switch", "analog", "settings"), 1000)
+SLOW = dict.fromkeys(("alarm", "switch", "analog", "settings", "setpoint"), 1000)
 FULL = dict.fromkeys(("alarm", "switch", "analog"), 0)
 
 

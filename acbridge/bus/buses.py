@@ -1,6 +1,7 @@
 """All the buses of a site: where any client finds a unit, and hands in a command."""
 
 import asyncio
+import math
 from collections.abc import Iterable, Iterator
 
 from acbridge.bus.bus import Bus
@@ -10,13 +11,15 @@ from acbridge.bus.spec import BusSpec
 from acbridge.monotonic import now
 from acbridge.units.command import Command
 from acbridge.units.unit import Observer, Unit, main_id
+from acbridge.wire.port import Opener, open_port
 
 
 class Buses:
-    def __init__(self, observer: Observer) -> None:
+    def __init__(self, observer: Observer, opener: Opener = open_port) -> None:
         self.by_id: dict[str, Bus] = {}
         self.started_at = now()
-        self._observer = observer
+        self._observer, self._opener = observer, opener
+        self._last_used_at = -math.inf
         self._by_unit: dict[str, Bus] = {}
 
     def units(self) -> Iterator[Unit]:
@@ -38,6 +41,10 @@ class Buses:
     def making_progress(self) -> bool:
         return all(bus.making_progress for bus in self.by_id.values())
 
+    def hold(self, seconds_since_last_use: float) -> None:
+        """An earlier process used the ports this long ago. A late reply to it must pass before we ask."""
+        self._last_used_at = now() - seconds_since_last_use
+
     async def apply(self, specs: Iterable[BusSpec]) -> list[Bus]:
         """Run these buses, leaving alone those that already run so. Gives the new ones."""
         wanted = {spec.id: spec for spec in specs}
@@ -50,7 +57,8 @@ class Buses:
         started: list[Bus] = []
         for spec in wanted.values():
             if spec.id not in self.by_id:
-                bus = (ListeningBus if spec.listen_only else PollingBus)(spec, self._observer)
+                bus = (ListeningBus if spec.listen_only else PollingBus)(spec, self._observer, self._opener)
+                bus.wire.guard.owe_all(self._last_used_at)
                 for old in outdated:
                     if old.spec.port == spec.port:
                         bus.wire.guard.inherit(old.wire.guard)

@@ -10,7 +10,7 @@ from acbridge.files.reading import YamlFile
 from acbridge.units.spec import DEFAULT_POLL
 
 _BUS_KEYS = ("port", "baudrate", "timeout", "gap", "framing", "rs485")
-_UNIT_KEYS = ("address", "dialect", "version", "line", "password", "access")
+_UNIT_KEYS = ("address", "dialect", "scale", "confirm_within", "version", "line", "password", "access")
 _NO_FILE = Path("options")
 
 
@@ -25,8 +25,10 @@ def add_port_options(parser: argparse.ArgumentParser) -> None:
 
 def add_unit_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", required=True, help="a device, or tcp://host:port")
-    parser.add_argument("--address", required=True, metavar="N", help="1-254")
+    parser.add_argument("--address", required=True, metavar="N", help="0-254")
     parser.add_argument("--dialect", required=True, help="see acbridge dialects")
+    parser.add_argument("--scale", metavar="N", help="1, 10 or 100, where the unit's is not its dialect's")
+    parser.add_argument("--confirm-within", metavar="SECONDS", help="for the unit to show a write (10)")
     parser.add_argument("--baudrate", metavar="BAUD", help="the dialect's default")
     parser.add_argument("--framing", help="ydt1363 or daikin")
     parser.add_argument("--line", metavar="N", help="the indoor unit behind a Daikin interface, 0-2")
@@ -49,5 +51,8 @@ def site_from(options: argparse.Namespace, **overrides: object) -> Site:
     try:
         return build(YamlFile(_NO_FILE, data))
     except FileError as error:
-        lines = (f"--{p.place[-1]}: {p.message}" if p.file == _NO_FILE else str(p) for p in error.problems)
+        lines = (
+            f"--{str(p.place[-1]).replace('_', '-')}: {p.message}" if p.file == _NO_FILE else str(p)
+            for p in error.problems
+        )
         raise Failed("\n".join(lines), 2) from None

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-from acbridge.config.model import to_password
+from acbridge.config.model import to_password, to_scale
 from acbridge.dialects.catalog import Catalog, UnknownDialect
 from acbridge.dialects.profile import Profile
 from acbridge.files.problems import FileError, Place
@@ -81,7 +81,11 @@ class Checks:
                 ("password", peek(unit, "password", to_password), address),
                 ("address", address if direct else None, "port"),
             ):
-                if value is not None and scope and interfaces.setdefault((key, scope), value) != value:
+                if (
+                    value is not None
+                    and scope is not None
+                    and interfaces.setdefault((key, scope), value) != value
+                ):
                     self._file.report((*unit_place, key), f"the units of one interface share one {key}")
         if len(rates) > 1 and bus.get("baudrate") is None:
             defaults = ", ".join(f"{name} {rate}" for rate, name in rates.items())
@@ -93,7 +97,9 @@ class Checks:
         try:
             if (name := peek(unit, "dialect", plain)) is None:
                 return None
-            profile = self._catalog.get(name)
+            profile = self._catalog.get(
+                name, scale=peek(unit, "scale", lambda scale: to_scale(to_integer(scale)))
+            )
         except UnknownDialect as error:
             self._file.report((*place, "dialect"), str(error))
             return None

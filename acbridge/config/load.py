@@ -126,7 +126,8 @@ def _unit(config: Config, bus: BusConfig, unit: UnitConfig, catalog: Catalog) ->
     return UnitSpec(
         id=unit.id,
         address=unit.address,
-        profile=catalog.get(unit.dialect, unit.line, bus.framing == "daikin"),
+        profile=catalog.get(unit.dialect, unit.line, bus.framing == "daikin", unit.scale),
+        confirm_within=unit.confirm_within,
         catalog=catalog,
         name=unit.name,
         version=unit.version,

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, PlainSerializer
 from acbridge.config.mqtt import HomeAssistantConfig, MqttConfig
 from acbridge.config.types import Masked, Seconds, Text, checked_by
 from acbridge.config.web import MetricsConfig
+from acbridge.dialects.catalog import SCALES
 from acbridge.dialects.codecs import Digits
 from acbridge.files.scalars import Baudrate, Boolean, Integer, Number, Range, Version, one_of, plain, quoted
 from acbridge.files.validation import Section
@@ -43,6 +44,12 @@ def to_password(text: str) -> str:
     return plain(text).upper()
 
 
+def to_scale(scale: int) -> int:
+    if scale not in SCALES:
+        raise ValueError("must be 1, 10 or 100: what the unit's word for 1 °C is")
+    return scale
+
+
 def _unit_id(text: str) -> str:
     if text in ("bridge", "bus") or re.search(r"-sub[0-9]+$", text):
         raise ValueError(
@@ -70,13 +77,16 @@ class PollConfig(Section):
     switch: Seconds = DEFAULT_POLL["switch"]
     analog: Seconds = DEFAULT_POLL["analog"]
     settings: Seconds = DEFAULT_POLL["settings"]
+    setpoint: Seconds = DEFAULT_POLL["setpoint"]
 
 
 class UnitConfig(Section):
     id: Annotated[Id, AfterValidator(_unit_id)]
     name: Text | None = None
-    address: Annotated[Integer, Field(ge=1, le=254)]
+    address: Annotated[Integer, Field(ge=0, le=254)]
     dialect: Annotated[str, AfterValidator(plain)]
+    scale: Annotated[Integer, AfterValidator(to_scale)] | None = None
+    confirm_within: Annotated[Number, Field(gt=0, le=300)] = 10
     version: Annotated[Version, PlainSerializer(version_text)] | None = None
     line: Annotated[Integer, Field(ge=0, le=2)] | None = None
     password: Annotated[Annotated[str, AfterValidator(to_password)] | None, Masked] = Field(

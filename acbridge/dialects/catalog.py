@@ -1,6 +1,7 @@
 """The profiles that there are: built in, and the user's own."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from acbridge.dialects.compiler import compile_profile
@@ -14,7 +15,10 @@ from acbridge.files.validation import validate
 from acbridge.text import suggestion
 
 LINES = (0, 1, 2)
+SCALES = (1, 10, 100)
 _BUILT_IN = ("tower2021", "ver03", "v30", "emerson", "daikin")
+_ADDED = ("ydt1363", "acm03u1")
+"""0.1.0 did not have these, so a user's profile may have the name. It keeps it."""
 
 
 class UnknownDialect(ValueError):
@@ -26,7 +30,7 @@ class Catalog:
 
     def __init__(self, folder: Path | None = None) -> None:
         self._files = {name: Path(__file__).with_name("profiles") / f"{name}.yaml" for name in _BUILT_IN}
-        self._profiles: dict[tuple[str, int | None, bool], Profile] = {}
+        self._profiles: dict[tuple[str, int | None, bool, int | None], Profile] = {}
         self._loading: list[str] = []
         self._own_kinds: dict[tuple[str, str], str] = {}
         self.problems: list[Problem] = []
@@ -43,16 +47,24 @@ class Catalog:
     def all(self) -> list[Profile]:
         return [self.get(name) for name in self._files]
 
-    def get(self, name: str, line: int | None = None, direct: bool = False) -> Profile:
+    def get(
+        self, name: str, line: int | None = None, direct: bool = False, scale: int | None = None
+    ) -> Profile:
         name = name.strip().lower()
         if name not in self._files:
             raise UnknownDialect(f"{name[:40]!r} is not a dialect; {suggestion(name, self._files)}")
-        if (name, None, False) not in self._profiles:
-            self._profiles[name, None, False] = self._load(name)
-        if (name, line, direct) not in self._profiles:
-            spec = self._profiles[name, None, False].spec
-            self._profiles[name, line, direct] = compile_profile(name, spec, line, direct, lambda *_: None)
-        return self._profiles[name, line, direct]
+        if (plain := (name, None, False, None)) not in self._profiles:
+            self._profiles[plain] = self._load(name)
+        spec = self._profiles[plain].spec
+        if (key := (name, line, direct, None if scale == spec.scale else scale)) not in self._profiles:
+
+            def report(_: Place, message: str) -> None:
+                if key[3]:
+                    raise UnknownDialect(f"{name} cannot have scale: {scale}, since {message}")
+
+            rescaled = spec.model_copy(update={"scale": scale or spec.scale})
+            self._profiles[key] = replace(compile_profile(name, rescaled, line, direct, report), scale=key[3])
+        return self._profiles[key]
 
     def _find(self, folder: Path) -> list[str]:
         try:
@@ -60,16 +72,19 @@ class Catalog:
         except OSError as error:
             self.problems.append(Problem(folder, None, (), f"profiles cannot be read: {error.strerror}"))
             return []
+        found: list[str] = []
         for file in files:
             name = file.stem.lower()
             if file.suffix.lower() not in (".yaml", ".yml") or name.startswith("."):
                 continue
-            if name in self._files or not re.fullmatch(r"[\w-]+", name):
-                reason = "is taken" if name in self._files else "must be letters, digits, _ and -"
+            taken = name in found or (name in _BUILT_IN and name not in _ADDED)
+            if taken or not re.fullmatch(r"[\w-]+", name):
+                reason = "is taken" if taken else "must be letters, digits, _ and -"
                 self.problems.append(Problem(file, 1, (), f"the dialect's name {reason}; rename the file"))
             else:
                 self._files[name] = file
-        return self.names[len(_BUILT_IN) :]
+                found.append(name)
+        return found
 
     def _load(self, name: str) -> Profile:
         file = YamlFile(self._files[name])

@@ -24,6 +24,8 @@ class Profile:
     reads: tuple[Read, ...] = field(compare=False)
     writes: dict[str, Write] = field(compare=False)
     rules: type[Rules] = field(compare=False)
+    scale: int | None = None
+    """Where it is not the dialect's own."""
 
     @cached_property
     def fields(self) -> dict[tuple[str, str], Field]:

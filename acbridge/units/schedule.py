@@ -19,6 +19,8 @@ class Schedule:
             # Of the reads that fall due together, the alarms go first.
             for read in sorted(spec.profile.reads, key=lambda read: "alarm" not in read.groups)
         }
+        for read in spec.profile.reads_of("settings", "setpoint"):
+            self._intervals[read] = min(self._intervals[read], spec.poll["setpoint"])
         self._due: dict[Read, float] = {}
         self._pulled_at: dict[str, float] = {}
         self.next: Read = spec.profile.reads[0]

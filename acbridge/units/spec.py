@@ -7,7 +7,7 @@ from acbridge.dialects.profile import Profile
 from acbridge.protocol.framing import DIRECT_ADDRESS
 from acbridge.units.validation import Permissions
 
-DEFAULT_POLL = {"alarm": 2.0, "switch": 2.0, "analog": 10.0, "settings": 300.0}
+DEFAULT_POLL = {"alarm": 2.0, "switch": 2.0, "analog": 10.0, "settings": 300.0, "setpoint": 30.0}
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class UnitSpec:
     version: int | None = None
     password: str | None = field(default=None, repr=False)
     permissions: Permissions = field(default_factory=Permissions)
+    confirm_within: float = 10
     timezone: tzinfo | None = None
     sync_clock: bool = False
     poll: Mapping[str, float] = field(default_factory=DEFAULT_POLL.copy)

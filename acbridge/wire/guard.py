@@ -4,6 +4,7 @@ A reply names its unit but not its command. So while a unit may still owe an ans
 master, it is asked nothing else; other units are.
 """
 
+import math
 from typing import NamedTuple
 
 LATEST_REPLY = 2.0
@@ -21,11 +22,15 @@ class Guard:
         self.window = max(LATEST_REPLY, timeout + 1.5) + _MARGIN
         self._debts: dict[int, list[Debt]] = {}
         self._since: dict[int, float] = {}
+        self._all_free_at = -math.inf
 
     def owe(self, address: int, asked_at: float, *, ours: bool) -> None:
         if not (debts := self._open(address, asked_at)):
             self._since[address] = asked_at
         self._debts[address] = sorted([*debts[-15:], Debt(asked_at, ours)])
+
+    def owe_all(self, asked_at: float) -> None:
+        self._all_free_at = asked_at + self.window
 
     def inherit(self, other: "Guard") -> None:
         """For a bus that takes over another's port."""
@@ -42,7 +47,7 @@ class Guard:
     def free_at(self, address: int) -> float:
         """When to ask the address. Beside a master that never lets go, that time comes and `blocks` holds."""
         if not (debts := self._debts.get(address)):
-            return 0.0
+            return self._all_free_at
         return min(debts[-1].asked_at, self._since[address] + _MOST_WAIT) + self.window
 
     def _open(self, address: int, now: float) -> list[Debt]:

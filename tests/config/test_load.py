@@ -8,7 +8,7 @@ from tests.config.conftest import SMALLEST
 
 
 def test_the_defaults(loaded, tmp_path):
-    poll = {"alarm": 2, "switch": 2, "analog": 10, "settings": 300}
+    poll = {"alarm": 2, "switch": 2, "analog": 10, "settings": 300, "setpoint": 30}
     unit = {
         "id": "ac1",
         "name": "一号机",
@@ -17,6 +17,7 @@ def test_the_defaults(loaded, tmp_path):
         "version": None,
         "line": None,
     }
+    unit |= {"scale": None, "confirm_within": 10}
     unit |= {"password": None, "access": "control", "limits": {}, "sync_clock": False, "poll": poll}
     bus = {
         "id": "rs485",
@@ -87,7 +88,13 @@ def test_environment_files_and_overrides(loaded, tmp_path, monkeypatch):
     )
     site = loaded(text.replace("name: 一号机", "poll: {analog: 0}"))
     assert (site.config.mqtt.username, site.password, site.state_dir) == ("a: b", "hunter2", tmp_path / "var")
-    assert site.buses[0].units[0].poll == {"alarm": 1, "switch": 2, "analog": 0, "settings": 300}
+    assert site.buses[0].units[0].poll == {
+        "alarm": 1,
+        "switch": 2,
+        "analog": 0,
+        "settings": 300,
+        "setpoint": 30,
+    }
 
 
 def test_every_error_at_once(problems):
