@@ -21,6 +21,7 @@ _COMMANDS = {
     "decode": "explain frames or a captured log",
     "watch": "a live table of a running bridge, from MQTT",
     "history": "the kept readings or events of a unit, as CSV",
+    "forget": "clear the retained topics and the discovery of a site id that is no longer used",
     "probe": "ask a unit that fits no dialect everything, and draft a profile",
 }
 _EXAMPLE = "example:\n  acbridge scan --port /dev/ttyUSB0 --config > site.yaml\n  acbridge run -c site.yaml"

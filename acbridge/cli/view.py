@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import AsyncIterator, Iterator
 from typing import Any
 
-import aiomqtt
 from rich.console import Group, RenderableType
 from rich.live import Live
 from rich.table import Table
@@ -16,7 +15,9 @@ from rich.text import Text
 
 from acbridge.cli.tables import cell, console, worded
 from acbridge.config.load import Site
+from acbridge.mqtt.client import Client, Login
 from acbridge.mqtt.connection import Connection
+from acbridge.mqtt.subscriptions import Subscriptions
 from acbridge.units.unit import main_id
 
 _COLUMNS = (
@@ -40,9 +41,7 @@ class SiteView:
         self._status = "not seen yet"
         self._news: deque[tuple[object, str]] = deque(maxlen=_LATEST)
         identifier = f"acbridge-watch-{uuid.uuid4().hex[:8]}"
-        self.connection = Connection(
-            site.config.mqtt, site.password, identifier, [f"{self._root}/+/+"], self._receive
-        )
+        self.connection = Connection(Login(site.config.mqtt, site.password, identifier))
 
     @property
     def all_online(self) -> bool:
@@ -52,7 +51,7 @@ class SiteView:
 
     @contextlib.asynccontextmanager
     async def connected(self) -> AsyncIterator[None]:
-        task = asyncio.create_task(self.connection.run(lambda _: asyncio.Future()))
+        task = asyncio.create_task(self.connection.run(self._listen))
         try:
             yield
         finally:
@@ -104,9 +103,14 @@ class SiteView:
             if problem := unit.get("link", {}).get("problem"):
                 yield cell(f"{id}: {problem}: {unit['link'].get('hint')}", "yellow")
 
-    def _receive(self, message: aiomqtt.Message) -> None:
-        id, _, topic = message.topic.value.removeprefix(f"{self._root}/").partition("/")
-        text = bytes(message.payload).decode(errors="replace")
+    async def _listen(self, client: Client) -> None:
+        with contextlib.closing(Subscriptions(client, self._receive)) as subscriptions:
+            subscriptions.want({f"{self._root}/+/+": False})
+            await asyncio.Future()
+
+    def _receive(self, whole_topic: str, payload: bytes, _retained: bool) -> None:
+        id, _, topic = whole_topic.removeprefix(f"{self._root}/").partition("/")
+        text = payload.decode(errors="replace")
         if (id, topic) == ("bridge", "status"):
             self._status = text[:20]
         if main_id(id) not in self._specs or not text:
@@ -127,6 +131,8 @@ class SiteView:
             text = (
                 f"{json.dumps(document.get('requested'), ensure_ascii=False)[:80]} {document.get('status')}"
             )
+            if isinstance(error := document.get("error"), dict):
+                text += f": {str(error.get('message') or error.get('code'))[:300]}"
         else:
             return
         entry = document.get("id"), f"{str(document.get('time'))[11:19]}Z {id}: {text}"

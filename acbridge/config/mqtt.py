@@ -6,13 +6,13 @@ import re
 import ssl
 from pathlib import Path
 from typing import Annotated, NamedTuple
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
 from acbridge.config.types import MASK, Masked, Seconds, Text, checked_by
 from acbridge.files.reading import YamlFile
-from acbridge.files.scalars import Boolean, one_of, plain, quoted
+from acbridge.files.scalars import Boolean, Integer, one_of, plain, quoted
 from acbridge.files.validation import Section
 from acbridge.text import decode_file
 
@@ -27,6 +27,13 @@ class Broker(NamedTuple):
     path: str
     username: str | None
     password: str | None
+    query: str
+
+    @property
+    def resource(self) -> str:
+        """What a WebSocket asks for."""
+        target = (self.path or "/mqtt") + (f"?{self.query}" if self.query else "")
+        return quote(target, safe="%/?&=+:;,@!$'()*[]", errors="replace")
 
     @property
     def secure(self) -> bool:
@@ -38,15 +45,27 @@ class Broker(NamedTuple):
 
 
 def to_broker(text: str) -> Broker:
+    scheme, _, rest = text.strip().partition("://")
+    if scheme.lower() in _BROKER_PORTS and re.search(r"[/?#\[\]]", rest.rpartition("@")[0]):
+        raise ValueError(
+            "the password or user name in it has one of # / ? [ ], or an @ follows the host; "
+            "move the password to mqtt.password, or write %23 for #, %2F for /, %3F for ? and %40 for @"
+        )
     with contextlib.suppress(ValueError):
         url = urlsplit(text.strip())
         stray_credentials = "@" in url.path + url.query + url.fragment
         if url.scheme in _BROKER_PORTS and url.hostname and url.port != 0 and not stray_credentials:
             url.hostname.encode("idna")
             username, password = (unquote(part) if part else None for part in (url.username, url.password))
-            port = url.port or _BROKER_PORTS[url.scheme]
-            return Broker(url.scheme, url.hostname, port, url.path.rstrip("/"), username, password)
+            port, path = url.port or _BROKER_PORTS[url.scheme], url.path.rstrip("/")
+            return Broker(url.scheme, url.hostname, port, path, username, password, url.query)
     raise ValueError("write it like mqtt://host:1883; the scheme is mqtt, mqtts, ws or wss")
+
+
+def _masked_url(url: str) -> str:
+    """A query is masked whole: it is where a token goes."""
+    url = re.sub(r"^([^:]*:[^:]*):.*@", rf"\1:{MASK}@", url, flags=re.DOTALL)
+    return re.sub(r"([?#]).+", rf"\1{MASK}", url, count=1, flags=re.DOTALL)
 
 
 def _topic(text: str) -> str:
@@ -73,7 +92,7 @@ class MqttConfig(Section):
     url: Annotated[
         str,
         checked_by(to_broker),
-        PlainSerializer(lambda url: re.sub(r"(//[^:/]*):.*@", rf"\1:{MASK}@", url)),
+        PlainSerializer(_masked_url),
     ] = Field(default="mqtt://localhost:1883", repr=False)
     username: Text | None = None
     password: Annotated[str | None, Masked] = Field(default=None, repr=False)
@@ -84,6 +103,7 @@ class MqttConfig(Section):
     base_topic: Topic = "acbridge"
     refresh: Seconds = 60
     command_ttl: Annotated[Seconds, Field(gt=0)] = 30
+    keepalive: Annotated[Integer, Field(ge=1, le=65_535)] = 30
 
 
 class HomeAssistantConfig(Section):
@@ -94,6 +114,8 @@ class HomeAssistantConfig(Section):
 
 def tls_context(tls: TlsConfig) -> ssl.SSLContext:
     context = ssl.create_default_context(cafile=tls.ca_file)
+    # The same on every Python. 3.13's strict default refuses a CA made as mosquitto-tls(7) shows.
+    context.verify_flags = ssl.VERIFY_X509_TRUSTED_FIRST | ssl.VERIFY_X509_PARTIAL_CHAIN
     if tls.cert_file:
         # With no password given, OpenSSL would ask the terminal for an encrypted key's.
         context.load_cert_chain(tls.cert_file, tls.key_file, password="")

@@ -1,18 +1,23 @@
-"""Announces the bridge and its units to Home Assistant, a device each, and withdraws them."""
+"""What Home Assistant is told of the bridge and its units, a device each. mqtt/announcer.py sends it."""
 
-import json
 import re
 import zlib
-from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, NamedTuple
 
 from acbridge import __version__
 from acbridge.config.mqtt import HomeAssistantConfig
 from acbridge.dialects import thermostat
 from acbridge.homeassistant.entities import Entities, Entity, bridge_entities, key_of
+from acbridge.homeassistant.parts import PART_SIZE, arrange, overfull
+from acbridge.homeassistant.record import Record, part_topic
 from acbridge.store.journal import Journal
 from acbridge.text import printable, to_json
 from acbridge.units.unit import Unit
+
+BRIDGE = "bridge"
+MIGRATE = b'{"migrate_discovery":true}'
+"""Home Assistant unloads the topic's entities, and keeps their ids, settings and history."""
+_PACKET_HEADER = 24
 
 
 def readable(id: str) -> str:
@@ -25,58 +30,89 @@ def _distinct(id: str) -> str:
     return id if re.fullmatch("[a-z0-9]+", id) else f"{readable(id)}-{zlib.crc32(id.encode()):08x}"
 
 
-class Retaining(Protocol):
-    def put_state(self, topic: str, payload: bytes | Callable[[], bytes]) -> None: ...
+def _bridge_id(site: str) -> str:
+    return f"acbridge_{_distinct(site)}"
+
+
+def _device_id(site: str, id: str) -> str:
+    return _bridge_id(site) if id == BRIDGE else f"{_bridge_id(site)}_{_distinct(id)}"
+
+
+def first_topic(prefix: str, site: str, id: str) -> str:
+    return f"{prefix}/device/{_device_id(site, id)}/config"
+
+
+class Announcement(NamedTuple):
+    migrate: list[str]
+    """Topics that must get MIGRATE first, because components move between them."""
+    unused: list[str]
+    """Topics to clear."""
+    messages: dict[str, bytes]
+    record: Record
 
 
 class Discovery:
-    def __init__(
-        self, config: HomeAssistantConfig, site: str, root: str, outbox: Retaining, journal: Journal
-    ) -> None:
-        self._config, self._site, self._root = config, site, root
-        self._outbox, self._journal = outbox, journal
-        self._bridge = f"acbridge_{_distinct(site)}"
+    def __init__(self, config: HomeAssistantConfig, site: str, root: str, journal: Journal) -> None:
+        self.config, self._site, self._root, self._journal = config, site, root, journal
         self._shapes: dict[str, int] = {}
         self._unseen: dict[str, tuple[tuple[str, str], ...]] = {}
+        self.seen_before: set[str] = set()
+        """Devices of which the broker has an earlier run's topics, whatever the state database says."""
 
-    def announce_bridge(self) -> None:
-        topic = self._topic(self._bridge)
-        if not self._config.discovery:
-            self._withdraw_stored("bridge")
-            return
-        device = {"name": f"acbridge {self._site}", "model": "acbridge", "sw_version": __version__}
-        entities = bridge_entities(self._config.language)
-        self._store("bridge", topic, {key: entity["platform"] for key, entity in entities.items()})
-        self._outbox.put_state(topic, to_json(self._document("bridge", self._bridge, device, entities)))
-
-    def announce(self, unit: Unit) -> None:
-        if not self._config.discovery:
-            self._withdraw_stored(unit.id)
-        elif unit.online or not self._stored(unit.id)["entities"].keys() - {"link", "result"}:
-            # An offline unit keeps what it had: only its answers say what it can do.
-            self._outbox.put_state(self._topic(self._device_id(unit.id)), lambda: self._describe(unit))
-
-    def update(self, unit: Unit) -> None:
-        """Announce again if a point has its first value, or the model or a range has changed."""
-        if not self._config.discovery or not unit.online:
-            return
+    def outdated(self, unit: Unit) -> bool:
+        """Whether a point has its first value, or the model or a range has changed."""
+        if not self.config.discovery or not unit.online:
+            return False
         values = unit.readings.values
-        if self._shapes.get(unit.id) != self._shape(unit) or any(
+        return self._shapes.get(unit.id) != self._shape(unit) or any(
             values[group][name] is not None for group, name in self._unseen[unit.id]
-        ):
-            self.announce(unit)
+        )
 
-    def withdraw(self, unit_id: str) -> None:
-        self._shapes.pop(unit_id, None)
-        self._withdraw_stored(unit_id)
-        if self._config.discovery:
-            self._outbox.put_state(self._topic(self._device_id(unit_id)), b"")
+    def of_bridge(self, largest_packet: int | None) -> Announcement:
+        device = {"name": f"acbridge {self._site}", "model": "acbridge", "sw_version": __version__}
+        entities = bridge_entities(self.config.language)
+        return self._announcement(BRIDGE, self._stored(BRIDGE), device, entities, largest_packet)
 
-    def _device_id(self, unit_id: str) -> str:
-        return f"{self._bridge}_{_distinct(unit_id)}"
+    def of_unit(self, unit: Unit, largest_packet: int | None) -> Announcement | None:
+        """An offline unit keeps what it had: only its answers say what it can do."""
+        before = self._stored(unit.id)
+        source = Entities(unit, before.platforms, self.config.language)
+        device = self._device(unit)
+        if unit.online:
+            entities = dict(source.all())
+            self._shapes[unit.id] = self._shape(unit)
+            self._unseen[unit.id] = tuple(
+                (group, name)
+                for group, name in unit.profile.fields
+                if group != "info" and key_of(group, name) not in entities
+            )
+        else:
+            entities = dict(source.diagnostics())
+            if before.entities:
+                device, entities = (
+                    device | before.device | {"name": device["name"]},
+                    before.entities | entities,
+                )
+            elif before.platforms.keys() - entities.keys() or unit.id in self.seen_before:
+                return None  # the broker may have more of it than we know
+        # The link's problem is wanted exactly when the unit is offline.
+        entities["link"]["availability"] = [{"topic": f"{self._root}/bridge/status"}]
+        return self._announcement(unit.id, before, device, entities, largest_packet)
 
-    def _topic(self, device_id: str) -> str:
-        return f"{self._config.prefix}/device/{device_id}/config"
+    def topics(self, id: str) -> list[str]:
+        """Those that this gateway has announced the device on."""
+        return self._stored(id).topics
+
+    def remember(self, id: str, record: Record) -> None:
+        self._journal.remember(f"discovery/{id}", record.text())
+
+    def forget(self, id: str) -> None:
+        self._shapes.pop(id, None)
+        self.seen_before.discard(id)
+        self._journal.remember(f"discovery/{id}", None)
+
+    def _stored(self, id: str) -> Record:
+        return Record.read(self._journal.recall(f"discovery/{id}"))
 
     @staticmethod
     def _shape(unit: Unit) -> int:
@@ -85,27 +121,7 @@ class Discovery:
         heating = bool(varies) and thermostat.set_mode(values) == "heat"
         return hash((id(unit), *values["info"].values(), heating))
 
-    def _describe(self, unit: Unit) -> bytes:
-        before: dict[str, str] = self._stored(unit.id)["entities"]
-        source = Entities(unit, before, self._config.language)
-        entities = dict(source.all() if unit.online else source.diagnostics())
-        platforms = {key: entity["platform"] for key, entity in entities.items()}
-        # Home Assistant drops an entity when it is listed with its platform alone.
-        dropped = {key: kind for key, kind in before.items() if platforms.get(key) != kind and unit.online}
-        if unit.online:
-            self._shapes[unit.id] = self._shape(unit)
-            self._unseen[unit.id] = tuple(
-                (group, name)
-                for group, name in unit.profile.fields
-                if group != "info" and key_of(group, name) not in entities
-            )
-        else:
-            platforms = before | platforms
-        device_id = self._device_id(unit.id)
-        self._store(unit.id, self._topic(device_id), platforms)
-        if dropped:
-            self.announce(unit)
-
+    def _device(self, unit: Unit) -> dict[str, str]:
         info = unit.readings.reported["info"]
         texts = {
             "name": unit.spec.name or unit.id,
@@ -113,48 +129,63 @@ class Discovery:
             "model": info["model"] or unit.profile.spec.title,
             "sw_version": info["firmware"],
         }
-        device = {key: printable(str(text)) for key, text in texts.items() if text} | {
-            "via_device": self._bridge
-        }
-        bridge_is_up = {"topic": f"{self._root}/bridge/status"}
-        # The link's problem is wanted exactly when the unit is offline.
-        entities["link"]["availability"] = [bridge_is_up]
-        document = self._document(unit.id, device_id, device, entities)
-        for key, kind in dropped.items():
-            document["components"][f"{key}_{kind}"] = {"platform": kind}
-        document["availability"] = [bridge_is_up, {"topic": f"{self._root}/{unit.id}/availability"}]
-        return to_json(document | {"availability_mode": "all"})
+        device = {key: printable(str(text)) for key, text in texts.items() if text}
+        return device | {"via_device": _bridge_id(self._site)}
 
-    def _document(
-        self, id: str, device_id: str, device: dict[str, str], entities: dict[str, Entity]
-    ) -> dict[str, Any]:
-        components = {}
-        for key, entity in entities.items():
-            parts = (self._site, id) if key == "climate" else (self._site, id, key)
-            object_id = re.sub("_+", "_", readable("_".join(parts))).strip("_")
-            components[f"{key}_{entity['platform']}"] = entity | {
-                "~": f"{self._root}/{id}",
-                "unique_id": f"{device_id}_{key}",
-                # Home Assistant renamed this option in 2025.10; each version ignores the other's.
-                "object_id": object_id,
-                "default_entity_id": f"{entity['platform']}.{object_id}",
-                "qos": 1,
-            }
-        return {
-            "device": {"identifiers": [device_id], **device},
+    def _announcement(
+        self, id: str, before: Record, device: dict[str, str], entities: dict[str, Entity], limit: int | None
+    ) -> Announcement:
+        topic, shared = first_topic(self.config.prefix, self._site, id), self._shared(id, device)
+        components = {
+            f"{key}_{each['platform']}": self._component(id, key, each) for key, each in entities.items()
+        }
+        known = before.dropped | {f"{key}_{platform}": platform for key, platform in before.platforms.items()}
+        dropped = {name: platform for name, platform in known.items() if name not in components}
+        # Home Assistant drops an entity when it is listed with its platform alone.
+        components |= {name: {"platform": platform} for name, platform in dropped.items()}
+
+        sizes = {name: len(to_json({name: component})) for name, component in components.items()}
+        overhead = _PACKET_HEADER + len(topic.encode()) + len(to_json(shared | {"components": {}}))
+        room = min(PART_SIZE, limit or PART_SIZE) - overhead
+        parts = arrange(sizes, before.parts, room)
+        if moved := bool(limit and overfull(sizes, parts, limit - overhead)):
+            parts = arrange(sizes, {}, room)
+        count = max(parts.values()) + 1
+        if not moved:
+            count = max(count, before.count)
+        topics = [part_topic(topic, part) for part in range(count)]
+
+        messages = {}
+        for part, name in enumerate(topics):
+            its_own = {key: component for key, component in components.items() if parts[key] == part}
+            messages[name] = to_json(shared | {"components": its_own})
+        if before.topic:
+            moved |= count > 1 and not before.parts
+            migrate = before.topics if moved and before.topic == topic else []
+        else:
+            migrate = topics if count > 1 and id in self.seen_before else []
+        platforms = {key: entity["platform"] for key, entity in entities.items()}
+        record = Record(topic, platforms, count, parts, dropped, device, entities)
+        return Announcement(migrate, [old for old in before.topics if old not in topics], messages, record)
+
+    def _shared(self, id: str, device: dict[str, str]) -> dict[str, Any]:
+        shared: dict[str, Any] = {
+            "device": {"identifiers": [_device_id(self._site, id)], **device},
             "origin": {"name": "acbridge", "sw_version": __version__},
-            "components": components,
         }
+        if id != BRIDGE:
+            topics = f"{self._root}/bridge/status", f"{self._root}/{id}/availability"
+            shared |= {"availability": [{"topic": topic} for topic in topics], "availability_mode": "all"}
+        return shared
 
-    def _stored(self, id: str) -> dict[str, Any]:
-        return json.loads(self._journal.recall(f"discovery/{id}") or '{"topic": null, "entities": {}}')  # type: ignore[no-any-return]
-
-    def _store(self, id: str, topic: str, platforms: dict[str, str]) -> None:
-        if (old := self._stored(id)["topic"]) not in (None, topic):
-            self._outbox.put_state(old, b"")
-        self._journal.remember(f"discovery/{id}", to_json({"topic": topic, "entities": platforms}).decode())
-
-    def _withdraw_stored(self, id: str) -> None:
-        if topic := self._stored(id)["topic"]:
-            self._outbox.put_state(topic, b"")
-            self._journal.remember(f"discovery/{id}", None)
+    def _component(self, id: str, key: str, entity: Entity) -> Entity:
+        words = (self._site, id) if key == "climate" else (self._site, id, key)
+        object_id = re.sub("_+", "_", readable("_".join(words))).strip("_")
+        return entity | {
+            "~": f"{self._root}/{id}",
+            "unique_id": f"{_device_id(self._site, id)}_{key}",
+            # Home Assistant renamed this option in 2025.10; each version ignores the other's.
+            "object_id": object_id,
+            "default_entity_id": f"{entity['platform']}.{object_id}",
+            "qos": 1,
+        }

@@ -2,127 +2,113 @@
 
 import asyncio
 import random
-from collections.abc import Awaitable, Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Coroutine
 
-import aiomqtt
-from paho.mqtt.subscribeoptions import SubscribeOptions
-
-from acbridge.config.mqtt import MqttConfig, to_broker
+from acbridge.config.mqtt import to_broker
 from acbridge.logs import log
 from acbridge.monotonic import now
-from acbridge.mqtt.client import Client, HungUp
+from acbridge.mqtt.client import Client, Ended, HungUp, Login
+from acbridge.mqtt.handshake import Handshake
 
 _FIRST_RETRY, _LONGEST_RETRY = 1.0, 16.0
 _STABLE_AFTER = 10.0
-_UNSUPPORTED_VERSION = "unsupported protocol version"
+_SAME_ID = "if this repeats, check that no other client has the same mqtt.client_id"
 _HINTS = (
     (("not authorized", "bad user name"), "the broker refuses the login: check mqtt.username and password"),
+    (
+        ("identifier not valid",),
+        "the broker refuses mqtt.client_id, or mqtt.keepalive is above its maximum: try a lower one",
+    ),
     (
         ("certificate verify failed",),
         "the broker's certificate is not trusted: check tls.ca_file and the host name",
     ),
     (("ssl", "eof occurred"), "TLS failed: check that the port speaks TLS, and tls.cert_file and key_file"),
-    ((_UNSUPPORTED_VERSION,), "set mqtt.version to one that the broker speaks"),
+    (("websocket",), "the WebSocket was refused: check the path and the query of mqtt.url"),
+    (("unsupported protocol version",), "set mqtt.version to one that the broker speaks"),
+    (("session taken over",), _SAME_ID),
+    (("disconnected us", "server unavailable", "server busy", "quota", "banned"), "see the broker's log"),
     (
         ("closed the connection",),
         "check the port, whether it needs TLS or a client certificate, and mqtt.version",
     ),
     (("name or service", "name resolution"), "the host name is not known: check mqtt.url and DNS"),
-    (("disconnected",), "if this repeats, check that no other client has the same mqtt.client_id"),
+    (("does not answer",), "check the network, and that the broker is not overloaded"),
 )
+
+Session = Callable[[Client], Coroutine[None, None, None]]
 
 
 class Connection:
-    def __init__(
-        self,
-        config: MqttConfig,
-        password: str | None,
-        identifier: str,
-        subscriptions: Sequence[str],
-        on_message: Callable[[aiomqtt.Message], None],
-        will: aiomqtt.Will | None = None,
-    ) -> None:
-        self._config, self._subscriptions = config, subscriptions
-        self._new_client = partial(Client, config, password, identifier, on_message=on_message, will=will)
-        self._log = log.bind(broker=str(to_broker(config.url)))
-        self._hang_ups = 0
+    def __init__(self, login: Login) -> None:
+        self._handshake = Handshake(login, to_broker(login.config.url))
+        self._log = log.bind(broker=str(self._handshake.broker))
+        self._said: set[str] = set()
         self.client: Client | None = None
         self.problem: str | None = None
 
-    async def run(self, session: Callable[[Client], Awaitable[None]]) -> None:
-        """Runs `session` on each connection, until one returns."""
+    async def run(self, session: Session, hurry: Callable[[], bool] = lambda: False) -> None:
+        """Runs `session` on each connection, until one returns. `hurry`: the last one taught us something."""
         delay = _FIRST_RETRY
         while True:
             began = now()
             try:
-                await self._connect_and_run(session)
+                await self.run_once(session)
                 return
-            except* (aiomqtt.MqttError, OSError) as errors:
+            except* (Ended, OSError) as errors:
                 self._report(errors.exceptions[0])
             except* Exception:
                 self._log.exception("the MQTT task met a bug; reconnecting")
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError
-            if self.client and now() - began > _STABLE_AFTER:
+            if self.client and (now() - began > _STABLE_AFTER or hurry()):
                 delay = _FIRST_RETRY
             self.client = None
             # Sites that lose one broker together must not all return at the same instant.
             await asyncio.sleep(random.uniform(delay / 4, delay))
             delay = min(delay * 1.6, _LONGEST_RETRY)
 
-    async def _connect_and_run(self, session: Callable[[Client], Awaitable[None]]) -> None:
-        client = await self._connect()
+    async def run_once(self, session: Session) -> None:
+        """Raises Ended or OSError, perhaps in a group."""
+        client = await self._handshake.connect()
+        self.client, self.problem = client, None
+        self._log.info("connected to the broker", mqtt="5" if client.terms.five else "3.1.1")
+        self._say_limits(client)
         try:
-            await self._subscribe(client)
-            self.client, self.problem, self._hang_ups = client, None, 0
-            self._log.info("connected to the broker", mqtt="5" if client.five else "3.1.1")
             async with asyncio.TaskGroup() as tasks:
                 watcher = tasks.create_task(client.lost())
                 await session(client)
                 watcher.cancel()
-            await client.__aexit__(None, None, None)
+            client.leave()
         finally:
             client.abort()
+            self._handshake.doubt_publishes |= client.answered_at is None and not client.terms.five
 
-    async def _connect(self) -> Client:
-        """MQTT 5 is tried first every time: it alone keeps the flag on a retained command."""
-        try:
-            return await self._open(five=self._config.version != "3.1.1")
-        except aiomqtt.MqttError as error:
-            # Some old brokers just hang up or keep silent, but so does any broker that is restarting.
-            self._hang_ups = (
-                self._hang_ups + 1 if isinstance(error, HungUp) or "Operation timed" in str(error) else 0
-            )
-            if self._config.version != "auto" or not (
-                _UNSUPPORTED_VERSION in str(error).lower() or self._hang_ups > 1
-            ):
-                raise
-        return await self._open(five=False)
-
-    async def _open(self, five: bool) -> Client:
-        client = self._new_client(five=five)
-        try:
-            await client.__aenter__()
-        except BaseException:
-            client.abort()
-            raise
-        return client
-
-    async def _subscribe(self, client: Client) -> None:
-        options = SubscribeOptions(qos=1, retainAsPublished=True) if client.five else 1
-        codes = await client.subscribe([(topic, options) for topic in self._subscriptions])  # type: ignore[arg-type]
-        for topic, code in zip(self._subscriptions, codes, strict=False):
-            if getattr(code, "is_failure", False):
-                self._log.warning("subscription refused", topic=topic, hint="check the broker's ACL")
+    def _say_limits(self, client: Client) -> None:
+        costs = {}
+        if not client.terms.retain:
+            costs["retains no messages"] = "a new subscriber sees nothing until the next mqtt.refresh"
+        if client.terms.qos == 0:
+            costs["allows only QoS 0"] = "it reports no refusal, and a subscriber that is away misses events"
+        if client.largest_packet and client.largest_packet < 16_384:
+            costs[f"takes packets of {client.largest_packet} bytes"] = "a longer document cannot be sent"
+        if client.window < 10:
+            costs[f"has a Receive Maximum of {client.window}"] = "sending is slower where the link has delay"
+        for limit in costs.keys() - self._said:
+            self._said.add(limit)
+            self._log.warning(f"the broker {limit}", cost=costs[limit])
 
     def _report(self, error: Exception) -> None:
-        text = str(error)
-        hints = (hint for clues, hint in _HINTS if any(clue in text.lower() for clue in clues))
-        hint = next(hints, "check that the broker runs, and mqtt.url")
+        unexplained = self.client and isinstance(error, HungUp) and "closed" in str(error)
+        hint = _SAME_ID if unexplained else hint_for(error)
         if hint != self.problem:
             self.problem = hint
             event = (
                 "lost the broker; reconnecting" if self.client else "cannot connect to the broker; retrying"
             )
-            self._log.warning(event, reason=text, hint=hint)
+            self._log.warning(event, reason=str(error), hint=hint)
+
+
+def hint_for(error: Exception) -> str:
+    hints = (hint for clues, hint in _HINTS if any(clue in str(error).lower() for clue in clues))
+    return next(hints, "check that the broker runs, and mqtt.url")

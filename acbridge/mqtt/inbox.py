@@ -6,7 +6,7 @@ from acbridge.bus.buses import Buses
 from acbridge.logs import log
 from acbridge.monotonic import now
 from acbridge.mqtt.outbox import Outbox
-from acbridge.mqtt.publisher import Publisher
+from acbridge.mqtt.publisher import Publisher, documents_beside
 from acbridge.text import suggestion, to_json
 from acbridge.units import payloads
 from acbridge.units.command import Command, Result
@@ -75,7 +75,8 @@ class Inbox:
 
         def answer(result: Result) -> None:
             document = result.as_json()
-            self._outbox.put_result(f"{self._root}/{unit_id}/result", to_json(document))
+            topic = f"{self._root}/{unit_id}/result"
+            self._outbox.put_result(topic, to_json(document), behind=documents_beside(topic))
             if result.status != "rejected" or self._may_log():
                 write = log.warning if result.code else log.info
                 details = {key: document[key] for key in ("id", "requested", "error") if document[key]}

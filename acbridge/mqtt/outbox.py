@@ -1,93 +1,128 @@
-"""What waits for the broker, in order. Adding to it never waits."""
+"""What waits for the broker, by rank. Adding to it never waits."""
 
 import asyncio
-import itertools
-from collections import OrderedDict, deque
-from collections.abc import Callable
-from typing import NamedTuple
+from collections import OrderedDict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import IntEnum
 
-from acbridge.logs import log
-from acbridge.mqtt.client import Client
-
-_WINDOW = 10
-"""Publishes in flight. Awaiting each in turn is slow on a mobile link; some brokers allow no more than 10."""
-_MOST_RESULTS = 10_000
+_MOST_RESULTS, _MOST_RESULT_BYTES = 10_000, 4 << 20
 
 
-class _Message(NamedTuple):
+class Rank(IntEnum):
+    STATUS = 0
+    EVENT = 1
+    RESULT = 2
+    AVAILABILITY = 3
+    ALARM = 4
+    DOCUMENT = 5
+    DISCOVERY = 6
+    HISTORY = 7
+
+
+@dataclass(eq=False, slots=True)
+class Message:
+    rank: Rank
     topic: str
     payload: bytes | Callable[[], bytes]
-    retain: bool
-    on_answer: Callable[[bool], None] | None = None
+    retain: bool = True
+    on_answer: Callable[[str | None], None] | None = None
+    """Told None, or the broker's refusal; trying again is then its business. With none, the outbox tries."""
+    on_taken: Callable[[], None] | None = None
+
+    @property
+    def key(self) -> object:
+        """A retained message takes the place of an earlier one for its topic."""
+        return self.topic if self.retain else self
+
+    @property
+    def is_result(self) -> bool:
+        return self.rank is Rank.RESULT and not self.retain
 
 
 class Outbox:
     def __init__(self) -> None:
-        self._waiting: OrderedDict[str | int, _Message] = OrderedDict()
-        self._in_flight: dict[int, _Message] = {}
-        self._numbers = itertools.count()
-        self._results: deque[int] = deque()
-        self._idle: deque[asyncio.Future[None]] = deque()
-        self._drained = asyncio.Event()
-        self._warned = False
+        self.changed = asyncio.Event()
+        self._queues: list[OrderedDict[object, Message]] = [OrderedDict() for _ in Rank]
+        self._waiting: dict[object, Message] = {}
+        self._held: dict[str, dict[object, Message]] = {}
+        self._results: OrderedDict[Message, int] = OrderedDict()
+        self._result_bytes = 0
 
-    def put_state(self, topic: str, payload: bytes | Callable[[], bytes], *, last: bool = False) -> None:
-        """Retained. It takes the place of what still waits for the topic, or with `last` goes behind all."""
-        if last:
-            self._waiting.pop(topic, None)
-        self._put(topic, _Message(topic, payload, True))
-
-    def put_result(self, topic: str, payload: bytes) -> None:
-        self._results.append(number := next(self._numbers))
-        if len(self._results) > _MOST_RESULTS:
-            self._waiting.pop(self._results.popleft(), None)
-        self._put(number, _Message(topic, payload, False))
-
-    def put_event(self, topic: str, payload: bytes, on_answer: Callable[[bool], None]) -> None:
-        self._put(next(self._numbers), _Message(topic, payload, False, on_answer))
-
-    def restart(self, fill: Callable[[], None]) -> None:
-        """For a new connection: the present state from `fill`, then undelivered results and events."""
-        unsent = [(next(self._numbers), m) for m in self._in_flight.values()] + list(self._waiting.items())
-        self._waiting, self._in_flight = OrderedDict(), {}
-        fill()
-        self._waiting.update((key, message) for key, message in unsent if not message.retain)
-
-    async def drained(self) -> None:
-        while self._waiting or self._in_flight:
-            self._drained.clear()
-            await self._drained.wait()
-
-    async def send(self, client: Client) -> None:
-        async with asyncio.TaskGroup() as senders:
-            for _ in range(_WINDOW):
-                senders.create_task(self._send(client))
-
-    def _put(self, key: str | int, message: _Message) -> None:
+    def put(self, message: Message, *, last: bool = False) -> None:
+        """It keeps the turn of the message that it replaces, or with `last` goes behind all of its rank."""
+        key, earlier = message.key, self._waiting.get(message.key)
+        if earlier and not last and earlier.rank <= message.rank:
+            message.rank = earlier.rank
+        elif earlier:
+            self.remove(earlier)
         self._waiting[key] = message
-        while self._idle:
-            if not (sender := self._idle.pop()).done():
-                sender.set_result(None)
-                return
+        if message.topic in self._held:
+            self._held[message.topic][key] = message
+        else:
+            self._queues[message.rank][key] = message
+            self.changed.set()
+        if message.is_result:
+            self._count(message)
 
-    async def _send(self, client: Client) -> None:
-        task = asyncio.current_task()
-        # On Python 3.11 a publish can swallow its cancellation.
-        while task and not task.cancelling():
-            if not self._waiting:
-                self._drained.set()
-                self._idle.append(idle := task.get_loop().create_future())
-                await idle
-                continue
-            _, message = self._waiting.popitem(last=False)
-            self._in_flight[number := next(self._numbers)] = message
-            payload = message.payload if isinstance(message.payload, bytes) else message.payload()
-            refusals = client.refusals
-            await client.publish(message.topic, payload, qos=1, retain=message.retain)
-            self._in_flight.pop(number, None)
-            taken = client.refusals == refusals
-            if not taken and not self._warned:
-                self._warned = True
-                log.error("the broker refuses a publish", near=message.topic, hint="check the broker's ACL")
-            if message.on_answer:
-                message.on_answer(taken)
+    def put_result(self, topic: str, payload: bytes, behind: Iterable[str] = ()) -> None:
+        """What waits for the topics `behind` moves up, to go just ahead of the result."""
+        for name in behind:
+            if (document := self._waiting.get(name)) and document.rank > Rank.RESULT:
+                self.remove(document)
+                document.rank = Rank.RESULT
+                self.put(document)
+        self.put(Message(Rank.RESULT, topic, payload, retain=False))
+
+    async def deliver(self, rank: Rank, topic: str, payload: bytes, retain: bool = True) -> str | None:
+        """Gives None, or the broker's refusal. The caller must end with the connection."""
+        answers: asyncio.Queue[str | None] = asyncio.Queue()
+        self.put(Message(rank, topic, payload, retain, answers.put_nowait))
+        return await answers.get()
+
+    def waiting(self, topic: str) -> Message | None:
+        return self._waiting.get(topic)
+
+    def first(self) -> Message | None:
+        return next((next(iter(queue.values())) for queue in self._queues if queue), None)
+
+    def hold(self, message: Message) -> bool:
+        """Keep a refused message, and all else for its topic, until `release`. True if it is the first."""
+        first = message.topic not in self._held
+        self._held.setdefault(message.topic, {})
+        if message.key not in self._waiting:
+            self.put(message)
+        return first
+
+    def release(self, topic: str) -> None:
+        for message in self._held.pop(topic, {}).values():
+            self._queues[message.rank][message.key] = message
+        self.changed.set()
+
+    def restart(self, unanswered: Iterable[Message]) -> None:
+        """When a connection ends. Results stay; all else is made afresh for the next."""
+        results = [message for message in (*unanswered, *self._results) if message.is_result]
+        self._queues, self._waiting, self._held = [OrderedDict() for _ in Rank], {}, {}
+        self._results, self._result_bytes = OrderedDict(), 0
+        for message in results:
+            self.put(message)
+
+    def requeue_results(self, behind: Callable[[str], Iterable[str]]) -> None:
+        """Put the results from an earlier connection behind the documents that `behind` names."""
+        for message in list(self._results):
+            self.remove(message)
+            assert isinstance(message.payload, bytes)
+            self.put_result(message.topic, message.payload, behind(message.topic))
+
+    def _count(self, result: Message) -> None:
+        assert isinstance(result.payload, bytes)
+        self._results[result] = len(result.payload)
+        self._result_bytes += len(result.payload)
+        while len(self._results) > _MOST_RESULTS or self._result_bytes > _MOST_RESULT_BYTES:
+            self.remove(next(iter(self._results)))
+
+    def remove(self, message: Message) -> None:
+        del self._waiting[message.key]
+        self._queues[message.rank].pop(message.key, None)
+        self._held.get(message.topic, {}).pop(message.key, None)
+        self._result_bytes -= self._results.pop(message, 0)

@@ -2,15 +2,19 @@
 
 import asyncio
 import json
+from types import SimpleNamespace
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from acbridge.config.mqtt import HomeAssistantConfig
 from acbridge.homeassistant.discovery import Discovery
 from acbridge.homeassistant.entities import Entities
+from acbridge.homeassistant.record import Record
 from acbridge.store.journal import Journal
 from tests.dialects.test_every_profile import PROFILES
-from tests.rig import Rig
+from tests.rig import DIALECTS, Rig
 
 pytestmark = pytest.mark.looptime
 
@@ -63,37 +67,84 @@ async def test_a_user_profiles_point_in_chinese():
     )
 
 
-class Broker(dict):
-    def put_state(self, topic, payload):
-        self[topic] = payload
+def discovery_of(tmp_path, site="s"):
+    journal = Journal(tmp_path / "s.db")
+    journal.close()
+    return Discovery(HomeAssistantConfig(), site, f"acbridge/{site}", journal), journal
 
-    def components(self):
-        _, payload = self.popitem()
-        return json.loads(payload())["components"]
+
+def announce(discovery, unit, limit=None):
+    """Gives each component's topic, and the announcement."""
+    announcement = discovery.of_unit(unit, limit)
+    discovery.remember(unit.id, announcement.record)
+    messages = announcement.messages.items()
+    return {name: topic for topic, data in messages for name in json.loads(data)["components"]}, announcement
 
 
 async def test_an_entity_appears_with_its_first_value_and_then_stays(tmp_path):
-    broker, journal = Broker(), Journal(tmp_path / "s.db")
-    journal.close()
-    discovery = Discovery(HomeAssistantConfig(), "s", "acbridge/s", broker, journal)
+    discovery, journal = discovery_of(tmp_path)
     async with Rig("tower2021") as rig:
         seen = []
         for value in (None, 220, None):
             rig.sim.set("analog", "voltage_b", value)
             await asyncio.sleep(11)
-            discovery.update(rig.unit)
-            seen.append(bool(broker) and "analog_voltage_b_sensor" in broker.components())
-        assert seen == [False, True, False]
-        Discovery(HomeAssistantConfig(), "s", "acbridge/s", broker, journal).announce(rig.unit)
-        assert "analog_voltage_b_sensor" in broker.components()
+            seen.append(discovery.outdated(rig.unit) and announce(discovery, rig.unit)[0])
+        assert ["analog_voltage_b_sensor" in (topics or ()) for topics in seen] == [False, True, False]
+        assert seen[0].items() < seen[1].items()  # nothing has moved to another topic
+        restarted = Discovery(HomeAssistantConfig(), "s", "acbridge/s", journal)
+        topics, announcement = announce(restarted, rig.unit)
+        assert (topics, announcement.migrate) == (seen[1], [])
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+async def test_parts_fit_and_are_cut_again_for_a_lower_limit(tmp_path, dialect):
+    discovery, _ = discovery_of(tmp_path)
+    async with Rig(dialect) as rig:
+        await rig.online()
+        topics, first = announce(discovery, rig.unit)
+        smaller_topics, second = announce(discovery, rig.unit, 2200)
+        _, third = announce(discovery, rig.unit)
+    assert max(len(topic) + len(data) for topic, data in first.messages.items()) < 2800
+    assert max(len(topic) + len(data) for topic, data in second.messages.items()) < 2200
+    assert smaller_topics.keys() == topics.keys()
+    assert (first.migrate, second.migrate, third.migrate) == ([], list(first.messages), [])
+    assert third.messages == second.messages
+
+
+async def test_a_device_that_0_1_0_sent_whole_is_migrated_once(tmp_path):
+    discovery, journal = discovery_of(tmp_path)
+    whole = "homeassistant/device/acbridge_s_ac1/config"
+    journal.remember("discovery/ac1", json.dumps({"topic": whole, "entities": {"climate": "climate"}}))
+    async with Rig({"dialect": "tower2021", "id": "ac1"}) as rig:
+        assert discovery.of_unit(rig.unit, None) is None
+        await rig.online()
+        assert [announce(discovery, rig.unit)[1].migrate for _ in range(2)] == [[whole], []]
+
+
+JSON = st.recursive(
+    st.none() | st.integers() | st.text(max_size=5) | st.just("a/config"),
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["a", "platform"]), inner),
+    max_leaves=4,
+)
+
+
+@given(st.sampled_from(["topic", "platforms", "count", "parts", "dropped", "device", "entities"]), JSON)
+def test_no_stored_record_gives_a_traceback(name, value):
+    record = Record("a/config", {"link": "sensor"})
+    setattr(record, name, value)
+    for text in record.text(), record.text()[:-9] + '"}', json.dumps(value):
+        journal = SimpleNamespace(recall=lambda _, text=text: text)
+        announcement = Discovery(HomeAssistantConfig(), "s", "acbridge/s", journal).of_bridge(1000)
+        assert "homeassistant/device/acbridge_s/config" in announcement.messages
 
 
 async def test_ids_are_ascii_and_never_collide(tmp_path):
-    broker, journal = Broker(), Journal(tmp_path / "s.db")
-    journal.close()
-    ids = ["ac1", "AC1", "ac-1", "ac_1", "空调", "7a7a8c03"]
-    rig = Rig(*({"dialect": "v30", "id": id} for id in ids))
-    for unit in rig.bus.units.values():
-        Discovery(HomeAssistantConfig(), "山顶", "acbridge/山顶", broker, journal).announce(unit)
-    assert len(broker) == len(ids)
-    assert all(topic.isascii() for topic in broker)
+    discovery, _ = discovery_of(tmp_path, "山顶")
+    ids = ["ac1", "AC1", "ac-1", "ac_1", "空调", "7a7a8c03", "ac1-part2"]
+    async with Rig(*({"dialect": "v30", "id": id} for id in ids)) as rig:
+        await rig.online()
+        topics = [
+            topic for unit in rig.bus.units.values() for topic in discovery.of_unit(unit, None).messages
+        ]
+    assert len(set(topics)) == len(topics) > len(ids)
+    assert all(topic.isascii() for topic in topics)

@@ -1,0 +1,45 @@
+import argparse
+import asyncio
+import re
+import uuid
+
+from acbridge.cli.common import Failed, add_config
+from acbridge.config.load import load
+from acbridge.config.mqtt import to_broker
+from acbridge.mqtt.client import Ended, Login
+from acbridge.mqtt.connection import Connection, hint_for
+from acbridge.mqtt.sweep import Sweep
+
+EXAMPLE = "  acbridge forget -c site.yaml --site old-name"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_config(parser)
+    parser.add_argument("--site", required=True, metavar="OLD", help="the site id that is no longer used")
+
+
+def run(options: argparse.Namespace) -> int:
+    site, old = load(options.config), options.site
+    if not re.fullmatch(r"[\w-]{1,200}", old):
+        raise Failed("--site takes a site id: letters, digits, _ and -", 2)
+    if old == site.config.site:
+        raise Failed(f"{old} is the site of {options.config}; give the id that it had before", 2)
+    sweep = Sweep(site.config, old)
+    login = Login(site.config.mqtt, site.password, f"acbridge-forget-{uuid.uuid4().hex[:7]}")
+    try:
+        asyncio.run(Connection(login).run_once(sweep.run))
+    except* (Ended, OSError) as errors:
+        error = errors.exceptions[0]
+        raise Failed(f"{to_broker(site.config.mqtt.url)}: {error}; {hint_for(error)}") from None
+    if sweep.in_use:
+        raise Failed(f"{old} is online, so it is in use; stop that gateway first")
+    if sweep.refused:
+        topics = f"{len(sweep.refused)} topics, such as {min(sweep.refused)}"
+        raise Failed(f"cleared {len(sweep.cleared)}, but the broker keeps {topics}; check its ACL")
+    if not sweep.cleared:
+        print(f"the broker shows nothing retained under {sweep.root}/")
+        return 0
+    print(f"cleared {len(sweep.cleared)} retained topics of {old}")
+    if sweep.unseen:
+        print(f"no discovery could be read for {', '.join(sorted(sweep.unseen))}; it was cleared unseen")
+    return 0

@@ -1,0 +1,97 @@
+"""Sends discovery, one device at a time, so that little of it is ever in memory."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+
+from acbridge.homeassistant.discovery import BRIDGE, MIGRATE, Announcement
+from acbridge.mqtt.lasting import Lasting
+from acbridge.mqtt.outbox import Rank
+from acbridge.mqtt.refusals import TOO_LARGE
+
+_UNLOADING = 2.0
+"""Home Assistant does not say when it has unloaded an entity, and until then refuses its id elsewhere."""
+
+
+class Announcer:
+    """For one connection."""
+
+    def __init__(self, site: Lasting, on_done: Callable[[str], None]) -> None:
+        self._discovery, self._buses, self._leftovers = site.discovery, site.buses, site.leftovers
+        self._outbox, self._sender = site.outbox, site.sender
+        self._on_done = on_done
+        self._due: dict[str, None] = {}
+        self._wake = asyncio.Event()
+        self._delivered: dict[str, int] = {}
+        self._retries: dict[str, asyncio.TimerHandle] = {}
+
+    def announce(self, id: str) -> None:
+        """Send the parts that have changed, or withdraw a device that is gone."""
+        if id not in self._retries:
+            self._due[id] = None
+            self._wake.set()
+
+    def start_again(self) -> None:
+        """Send every part of what is announced from now on."""
+        self._delivered.clear()
+
+    async def run(self) -> None:
+        try:
+            while await self._wake.wait():
+                self._wake.clear()
+                while self._due:
+                    del self._due[id := next(iter(self._due))]
+                    await self._bring_up_to_date(id)
+        finally:
+            for timer in self._retries.values():
+                timer.cancel()
+
+    async def _bring_up_to_date(self, id: str) -> None:
+        discovery, found, limit = self._discovery, self._buses.find(id), self._sender.largest_packet
+        if not discovery.config.discovery or not (found or id == BRIDGE or self._leftovers.may_return(id)):
+            if await self._send(id, dict.fromkeys(discovery.topics(id), b"")):
+                discovery.forget(id)
+                self._on_done(id)
+        elif id == BRIDGE:
+            await self._announce(id, discovery.of_bridge(limit))
+        elif found and (announcement := discovery.of_unit(found[1], limit)):
+            await self._announce(id, announcement)
+
+    async def _announce(self, id: str, announcement: Announcement) -> None:
+        if announcement.migrate:
+            if not await self._send(id, dict.fromkeys(announcement.migrate, MIGRATE)):
+                return
+            await asyncio.sleep(_UNLOADING)
+        # Once: a broker that refuses the old prefix must not keep discovery from the new one.
+        for topic in announcement.unused:
+            await self._outbox.deliver(Rank.DISCOVERY, topic, b"")
+            self._delivered.pop(topic, None)
+        # A topic is on record before it is used, so that a later run can clear it.
+        self._discovery.remember(id, announcement.record)
+        if await self._send(id, announcement.messages):
+            self._on_done(id)
+
+    async def _send(self, id: str, messages: Mapping[str, bytes]) -> bool:
+        news = [(topic, data) for topic, data in messages.items() if self._delivered.get(topic) != hash(data)]
+        # One goes alone first: where discovery is denied, the others would be refused for nothing.
+        for batch in news[:1], news[1:]:
+            answers = await asyncio.gather(*(self._outbox.deliver(Rank.DISCOVERY, *each) for each in batch))
+            refused = []
+            for (topic, data), refusal in zip(batch, answers, strict=True):
+                if refusal is None:
+                    self._delivered[topic] = hash(data)
+                else:
+                    refused.append((topic, refusal))
+            if refused:
+                self._retry(id, min(self._sender.refusals.left(topic) for topic, _ in refused))
+                if any(refusal != TOO_LARGE for _, refusal in refused):
+                    return False
+        return id not in self._retries
+
+    def _retry(self, id: str, wait: float) -> None:
+        def again() -> None:
+            del self._retries[id]
+            self.announce(id)
+
+        if id not in self._retries:
+            self._due.pop(id, None)
+            self._retries[id] = asyncio.get_running_loop().call_later(wait + 0.01, again)

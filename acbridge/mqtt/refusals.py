@@ -1,0 +1,43 @@
+"""The topics that the broker refuses. Each waits by itself, longer every time, and is logged once."""
+
+from typing import NamedTuple
+
+from acbridge.logs import log
+from acbridge.monotonic import now
+
+HANG_UP = "it closes the connection at this message"
+TOO_LARGE = "Packet too large"
+_MOST_TOPICS, _MOST_LOGGED = 10_000, 50
+
+
+class _Wait(NamedTuple):
+    seconds: float
+    until: float
+
+
+class Refusals:
+    def __init__(self) -> None:
+        self._waits: dict[str, _Wait] = {}
+
+    def add(self, topic: str, reason: str, urgent: bool) -> float:
+        """Gives the seconds until the topic may be tried again."""
+        if left := self.left(topic):
+            return left
+        # A try that costs the connection is made seldom, unless it is for an event.
+        first, factor, longest = (30, 4, 3600) if reason == HANG_UP and not urgent else (2, 2, 30)
+        before = self._waits.pop(topic, None)
+        if before is None and (urgent or len(self._waits) < _MOST_LOGGED):
+            hint = "raise its packet size" if reason == TOO_LARGE else "check the broker's ACL and its limits"
+            log.error("the broker refuses a topic; the others go on", topic=topic, reason=reason, hint=hint)
+        seconds = min(before.seconds * factor, longest) if before else first
+        self._waits[topic] = _Wait(seconds, now() + seconds)
+        if len(self._waits) > _MOST_TOPICS:
+            del self._waits[next(iter(self._waits))]
+        return seconds
+
+    def left(self, topic: str) -> float:
+        return max(self._waits[topic].until - now(), 0) if topic in self._waits else 0
+
+    def taken(self, topic: str) -> None:
+        if self._waits.pop(topic, None):
+            log.info("the broker takes the topic now", topic=topic)

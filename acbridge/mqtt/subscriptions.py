@@ -1,0 +1,105 @@
+"""What we listen to on one connection: asked for until it is granted, and given up for a while in a flood."""
+
+import asyncio
+import contextlib
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+from acbridge.logs import log
+from acbridge.monotonic import now
+from acbridge.mqtt.client import TIMEOUT, Client, OnMessage
+
+BURST, RATE = 5000, 200
+"""Messages that one filter may bring at once, and then in a second. Every 4 KiB counts as one more."""
+_PAUSE = 5.0
+_FIRST_RETRY, _LONGEST_RETRY = 1.0, 15.0
+_START_WITHIN = 3.0
+_LOG_FLOOD_EVERY = 60.0
+
+
+@dataclass
+class _Filter:
+    topic: str
+    commands: bool
+    pattern: re.Pattern[str]
+    answered: asyncio.Event = field(default_factory=asyncio.Event)
+    timer: asyncio.TimerHandle | None = None
+    refusals: int = 0
+    paused: bool = False
+    allowance: float = BURST
+    counted_at: float = field(default_factory=now)
+    quiet_until: float = 0.0
+
+
+class Subscriptions:
+    def __init__(self, client: Client, on_message: OnMessage, *, rationed: bool = False) -> None:
+        self._client, self._on_message, self._rationed = client, on_message, rationed
+        self._filters: dict[str, _Filter] = {}
+        client.on_message = self._receive
+
+    def want(self, topics: Mapping[str, bool]) -> None:
+        """These filters and no others, each with whether it brings commands."""
+        for topic in self._filters.keys() - topics.keys():
+            self._ask_in(self._filters.pop(topic), None)
+            self._client.unsubscribe(topic)
+        for topic, commands in topics.items():
+            if topic not in self._filters:
+                pattern = re.escape(topic).replace(r"\+", "[^/]*").replace(r"\#", ".*")
+                self._filters[topic] = _Filter(topic, commands, re.compile(pattern))
+                self._ask(self._filters[topic])
+
+    async def answered(self) -> None:
+        """Waits, though not for long, until the broker has said yes or no to each."""
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(_START_WITHIN):
+                for each in list(self._filters.values()):
+                    await each.answered.wait()
+
+    def close(self) -> None:
+        for each in self._filters.values():
+            self._ask_in(each, None)
+
+    def _ask(self, each: _Filter) -> None:
+        each.paused = False
+        self._ask_in(each, TIMEOUT)
+        self._client.subscribe(each.topic, each.commands, partial(self._answer, each))
+
+    def _ask_in(self, each: _Filter, delay: float | None) -> None:
+        if each.timer:
+            each.timer.cancel()
+        each.timer = None if delay is None else asyncio.get_running_loop().call_later(delay, self._ask, each)
+
+    def _answer(self, each: _Filter, refusal: str | None) -> None:
+        each.answered.set()
+        if each.paused or each.topic not in self._filters:
+            return
+        if refusal and not each.refusals:
+            hint = "a cluster does this while it heals; if it lasts, check what this user may read"
+            log.warning("subscription refused; asking again", topic=each.topic, reason=refusal, hint=hint)
+        elif each.refusals and not refusal:
+            log.info("subscription granted", topic=each.topic)
+        self._ask_in(each, min(_FIRST_RETRY + each.refusals, _LONGEST_RETRY) if refusal else None)
+        each.refusals = each.refusals + 1 if refusal else 0
+
+    def _receive(self, topic: str, payload: bytes, retained: bool) -> None:
+        each = next((each for each in self._filters.values() if each.pattern.fullmatch(topic)), None)
+        if each is None or each.paused:
+            return
+        self._on_message(topic, payload, retained)
+        if self._rationed:
+            earned, each.counted_at = (now() - each.counted_at) * RATE, now()
+            each.allowance = min(each.allowance + earned, BURST) - 1 - (len(topic) + len(payload)) // 4096
+            if each.allowance < 0:
+                self._pause(each)
+
+    def _pause(self, each: _Filter) -> None:
+        # Reading more slowly would not do: our acknowledgements come in the same stream, behind the flood.
+        each.paused = True
+        self._client.unsubscribe(each.topic)
+        self._ask_in(each, _PAUSE)
+        if now() >= each.quiet_until:
+            each.quiet_until = now() + _LOG_FLOOD_EVERY
+            hint = f"for {_PAUSE:.0f} s a command there gets no result; find the sender in the broker's log"
+            log.warning("a flood of messages; not listening for a while", topic=each.topic, hint=hint)
