@@ -10,7 +10,8 @@ services:
     environment:
       MQTT_PASSWORD: ${ACBRIDGE_PASSWORD:?set it in .env}
     # The host's /dev, not a device: an adapter that is plugged in again is a new one.
-    device_cgroup_rules: ["c 188:* rw", "c 166:* rw"]  # ttyUSB, ttyACM
+    # These are ttyUSB and ttyACM. For an on-board UART, add the rule that acbridge's log names.
+    device_cgroup_rules: ["c 188:* rw", "c 166:* rw"]
     volumes:
       - /dev:/host/dev:ro
       - ./acbridge:/etc/acbridge:ro

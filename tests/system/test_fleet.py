@@ -23,7 +23,7 @@ def shipped(name, without):
 @pytest.fixture
 async def fleet(tmp_path):
     port, passwords = free_port(), tmp_path / "passwords"
-    passwords.write_text("hilltop:change-me\nvalley:change-me\noperator:change-me\n")
+    passwords.write_text("hilltop:change-me\nvalley:change-me\noperator:change-me\nviewer:change-me\n")
     subprocess.run(["mosquitto_passwd", "-U", passwords], check=True)
     centre = shipped("centre.conf", "listener|certfile|keyfile|persistence")
     centre = centre.replace("/etc/mosquitto/passwords", str(passwords)).replace(
@@ -36,8 +36,9 @@ async def fleet(tmp_path):
         bridge = shipped("site.conf", "bridge_capath").replace(
             "centre.example.com:8883", f"{LOOPBACK}:{link.port}"
         )
+        bridge = bridge.replace("#topic", "topic")
         settings = f"allow_anonymous true\npersistence_location {tmp_path}/\n{bridge}"
-        site = await enter(Site(tmp_path, "tower2021", name="hilltop", broker_settings=settings))
+        site = await enter(Site(tmp_path, "tower2021", "tower2021", name="hilltop", broker_settings=settings))
         operator = await enter(Watcher(port, username="operator", password="change-me"))
         await site.start()
         await until(lambda: operator.latest.get(f"{AC1}/availability") == "online")
@@ -105,3 +106,72 @@ async def test_a_site_is_kept_to_its_own_topics(fleet):
         assert valley.messages == [("acbridge/valley/bridge/status", "online")]
     assert site.writes == [b"~20016049A006860018FC5C\r"]
     assert "forged" not in operator.on(f"{AC1}/alarm")
+
+
+async def retained(port):
+    """What a newcomer is given: all that comes before a message that it sends itself."""
+    async with Watcher(port, username="operator", password="change-me") as newcomer:
+        await newcomer.publish("acbridge/nowhere/ac1/get", "")
+        await until(lambda: newcomer.on("acbridge/nowhere/ac1/get"))
+        return newcomer.latest
+
+
+@pytest.mark.parametrize("user", ["viewer", "operator"])
+async def test_a_user_that_is_no_site_cannot_pose_as_one(fleet, user):
+    _, _, operator = fleet
+    topics = f"acbridge/{user}/ac1/event", f"homeassistant/device/{user}/ac1/config", f"{AC1}/event"
+    async with Watcher(operator.port, username=user, password="change-me") as client:
+        for topic in topics:
+            await client.publish(topic, "forged", retain=True)
+        await until(lambda: client.latest.get(f"{AC1}/availability") == "online")
+    # The operator may not read under its own name, so the viewer looks too.
+    async with Watcher(operator.port, username="viewer", password="change-me") as viewer:
+        await operator.publish(f"{AC1}/get", "")
+        await until(lambda: viewer.on(f"{AC1}/get"))
+        assert "forged" not in [*viewer.latest.values(), *(await retained(operator.port)).values()]
+
+
+@pytest.mark.parametrize("link_is", ["up", "down"])
+async def test_a_unit_that_leaves_the_site_leaves_the_centre(fleet, link_is):
+    site, link, operator = fleet
+    availability = "acbridge/hilltop/ac2/availability"
+    discovery = "homeassistant/device/hilltop/acbridge_hilltop_ac2/config"
+    await until(lambda: operator.latest.get(availability) == "online" and operator.latest.get(discovery))
+
+    async def leave():
+        site.units.pop()
+        await site.reload()
+        await site.until(lambda: site.get("ac2/availability") == "")
+
+    await (leave() if link_is == "up" else outage(link, operator, leave))
+    await until(lambda: operator.latest[availability] == operator.latest[discovery] == "")
+    kept = await retained(operator.port)
+    left = {topic.rpartition("/")[2] for topic in kept if "ac2" in topic}
+    assert left <= (set() if link_is == "up" else {"analog", "switch", "alarm", "settings", "info", "clock"})
+    await until(lambda: operator.latest[f"{AC1}/availability"] == "online")
+
+
+async def test_a_question_for_the_history_crosses_and_so_does_its_answer(fleet):
+    site, _, operator = fleet
+    await operator.publish(f"{AC1}/get", {"history": {}, "id": "q"})
+    await site.until(lambda: site.all("ac1/get"))
+    await site.send("ac1/history", {"id": "another", "more": False})
+    await until(lambda: {"id": "another", "more": False} in operator.on(f"{AC1}/history"))
+
+
+@pytest.mark.parametrize("file", ["fleet/centre.conf", "fleet/site.conf", "compose/mosquitto/mosquitto.conf"])
+async def test_an_acknowledged_event_outlasts_a_power_cut_after_the_stated_minute(tmp_path, file):
+    lines = re.findall(r"(?m)^(?:persistence|autosave_\w+|max_queued_\w+) .*", (DEPLOY / file).read_text())
+    settings = "\n".join(["allow_anonymous true", f"persistence_location {tmp_path}/", *lines, ""])
+    settings = settings.replace("autosave_interval 60\n", "autosave_interval 1\n")
+    port, saved = free_port(), tmp_path / "mosquitto.db"
+    session = {"identifier": "consumer", "clean_session": False}
+    async with local_broker(tmp_path, port, settings) as broker:
+        async with Watcher(port, **session):
+            pass
+        async with Watcher(port) as site:
+            await site.publish(f"{AC1}/event", "smoke")
+        await until(lambda: saved.exists() and b"smoke" in saved.read_bytes())
+        broker.kill()
+    async with local_broker(tmp_path, port, settings), Watcher(port, **session) as consumer:
+        assert await until(lambda: consumer.on(f"{AC1}/event")) == ["smoke"]

@@ -1,4 +1,5 @@
 site: hilltop
+# timezone: Asia/Shanghai        # sync_clock needs it: the container is on UTC
 mqtt:
   url: mqtt://mosquitto
   username: acbridge
