@@ -65,3 +65,13 @@ def timestamp(seconds: float) -> str:
 def to_json(value: object) -> bytes:
     # A lone surrogate has no UTF-8 form; spelled out, it is a valid JSON escape.
     return _encode_json(value).encode(errors="backslashreplace")
+
+
+def printable_json(value: object, encoding: str | None, *, spaced: bool = False) -> str:
+    """One line of JSON that cannot steer a terminal, and that stays JSON in a stream of this encoding."""
+    is_utf8 = codecs.lookup(encoding or "utf-8").name == "utf-8"
+    text = json.dumps(value, ensure_ascii=not is_utf8, separators=None if spaced else (",", ":"))
+    # JSON escapes the C0 controls alone, and a terminal obeys others too.
+    return (
+        text if text.isprintable() else "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text)
+    )

@@ -2,8 +2,8 @@
 
 import argparse
 import asyncio
-import json
 import signal
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -12,7 +12,7 @@ from acbridge.dialects.catalog import Catalog, UnknownDialect
 from acbridge.dialects.profile import Profile
 from acbridge.files.problems import FileError
 from acbridge.files.scalars import to_number
-from acbridge.text import printable, to_json
+from acbridge.text import printable, printable_json
 
 T = TypeVar("T")
 
@@ -66,9 +66,7 @@ def find_profile(catalog: Catalog, name: str) -> Profile:
 
 
 def print_json(value: object) -> None:
-    # JSON escapes the C0 controls alone, and a terminal obeys others too.
-    text = to_json(value).decode()
-    print(text if text.isprintable() else json.dumps(value, separators=(",", ":")))
+    print(printable_json(value, getattr(sys.stdout, "encoding", None)))
 
 
 def stop_signal(after: float | None = None) -> asyncio.Event:
