@@ -7,40 +7,57 @@ import asyncio
 import contextlib
 import itertools
 import uuid
-from collections import OrderedDict
 from collections.abc import Callable, Container, Iterable, Mapping
 from pathlib import Path
 
 from acbridge.logs import log
-from acbridge.store.database import Database, Event, StoreError
+from acbridge.monotonic import now
+from acbridge.store.backlog import Backlog
+from acbridge.store.database import Contents, Database, Locked, StoreError
+from acbridge.store.values import Event
+from acbridge.tasks import spawn
 from acbridge.text import timestamp, to_json
 
 MOST_EVENTS = 100_000
 _SLOW_DISK = 3.0
-_DISK_RETRY = 30.0
+_DISK_CHECK = 2.0
+"""The file is looked at this often, and a write that failed is tried again."""
+_RETRIED_A_SECOND = 2000
+"""Events. A large write that keeps failing would wear the disk out."""
+# A transaction costs tens of kB, so sent events leave the disk together. A kill meanwhile only repeats them.
+_REMOVE_TOGETHER = 250
+_REMOVE_WITHIN = 15.0
 
 
 class Journal:
     def __init__(self, path: Path) -> None:
-        self.path = path
         self.on_ready: Callable[[], None] = lambda: None
+        self.dropped = 0
         self._database = Database(path)
-        self._events: OrderedDict[int, Event] = OrderedDict()
+        self._events = Backlog()
         self._facts: dict[str, str] = {}
+        self._seq = self._released = 0
         self._problem: str | None = None
+        # What the file lacks: everything, or the events after `_saved`, these removals and these facts.
+        self._rewrite = True
+        self._saved = 0
+        self._removed: dict[int, str] = {}
+        self._changed: set[str] = set()
+        self._written_at = now()
+        self._wake = asyncio.Event()
+        self._flushes: list[asyncio.Event] = []
         try:
-            events, self._facts = self._database.load()
-            self._events.update((event.seq, event) for event in events)
+            self._take_in(contents := self._database.load())
+            self._released = self._saved = self._seq
+            self._rewrite = contents.needs_rewrite or self._events.after(0) != contents.events
         except StoreError as error:
             self._failed(str(error))
-        self._seq = self._released = self._saved = self._number("seq")
-        self.dropped = self._number("dropped")
-        self._removed: list[str] = []
-        self._changed: set[str] = set()
-        self._dirty = asyncio.Event()
-        self._clean = asyncio.Event()
-        self._clean.set()
-        self._task = asyncio.create_task(self._mirror(), name="journal")
+        self._wake.set()
+        self._task = spawn(self._mirror(), "journal")
+
+    @property
+    def path(self) -> Path:
+        return self._database.path
 
     def __len__(self) -> int:
         return len(self._events)
@@ -56,95 +73,138 @@ class Journal:
         else:
             self._facts[key] = value
         self._changed.add(key)
-        self._touch()
+        self._save_soon()
 
-    def add(self, unit: str, when: float, details: Mapping[str, object]) -> None:
+    def add(self, unit: str, when: float, details: Mapping[str, object]) -> Event:
         self._seq += 1
         id = str(uuid.uuid4())
         payload = to_json({"id": id, "seq": self._seq, "time": timestamp(when), **details})
-        self._events[self._seq] = Event(id, self._seq, unit, payload)
+        self._events.append(event := Event(id, self._seq, unit, payload))
         self.remember("seq", str(self._seq))
-        if len(self._events) > MOST_EVENTS:
-            self.acknowledge([next(iter(self._events))])
-            self.dropped += 1
-            self.remember("dropped", str(self.dropped))
-            if self.dropped % MOST_EVENTS == 1:
-                log.error("too many events are waiting; dropping the oldest", limit=MOST_EVENTS)
+        self._keep_limit()
+        if self._problem:
+            asyncio.get_running_loop().call_soon(self._release, self._seq)
+        return event
 
     def ready(self, most: int, besides: Container[str] = ()) -> list[Event]:
         """The oldest events that may be sent: those on disk, or all of them if the disk has failed.
 
         `besides` are units whose events must wait.
         """
-        released = itertools.takewhile(lambda event: event.seq <= self._released, self._events.values())
-        return list(itertools.islice((event for event in released if event.unit not in besides), most))
+        released = itertools.takewhile(lambda e: e.seq <= self._released, self._events.oldest(besides))
+        return list(itertools.islice(released, most))
 
     def acknowledge(self, seqs: Iterable[int]) -> None:
         for seq in seqs:
-            if (event := self._events.pop(seq, None)) and seq <= self._saved:
-                self._removed.append(event.id)
-                self._touch()
+            if (event := self._events.pop(seq)) and seq <= self._saved and len(self._removed) < MOST_EVENTS:
+                self._removed[seq] = event.id
+        if self._removals_are_due():
+            self._save_soon()
+
+    def move(self, path: Path) -> None:
+        """Go on in another file, with all that waits."""
+        self._database = Database(path)
+        self._wake.set()
 
     async def flush(self, timeout: float) -> None:
+        """Wait until all is on disk, or one more try has failed."""
+        self._flushes.append(done := asyncio.Event())
+        self._wake.set()
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(timeout):
-                await self._clean.wait()
+                await done.wait()
 
     def close(self) -> None:
         self._task.cancel()
 
-    def _number(self, key: str) -> int:
-        return int(self._facts.get(key, 0))
+    def _take_in(self, contents: Contents) -> None:
+        """Add what a file holds to what memory has. Of two facts, memory's is the newer."""
+        known = {event.id for event in self._events.after(0)}.union(self._removed.values())
+        for event in contents.events:
+            if event.id not in known:
+                self._seq = max(self._seq + 1, event.seq)
+                self._events.append(event if event.seq == self._seq else event._replace(seq=self._seq))
+        self._facts = {k: v for k, v in contents.facts.items() if k not in self._changed} | self._facts
+        self._seq = max(self._seq, int(contents.facts.get("seq", 0)))
+        self.dropped = max(self.dropped, int(contents.facts.get("dropped", 0)))
+        for key, count in (("seq", self._seq), ("dropped", self.dropped)):
+            self.remember(key, str(count) if count else None)
+        self._keep_limit()
 
-    def _touch(self) -> None:
-        self._clean.clear()
-        self._dirty.set()
-        if self._problem:
-            asyncio.get_running_loop().call_soon(self._release, self._seq)
+    def _keep_limit(self) -> None:
+        while len(self._events) > MOST_EVENTS:
+            self.acknowledge([next(self._events.oldest()).seq])
+            self.dropped += 1
+            self.remember("dropped", str(self.dropped))
+            if self.dropped % MOST_EVENTS == 1:
+                log.error("too many events are waiting; dropping the oldest", limit=MOST_EVENTS)
+
+    def _removals_are_due(self) -> bool:
+        overdue = now() - self._written_at > _REMOVE_WITHIN
+        return bool(self._removed) and (overdue or not self._events or len(self._removed) >= _REMOVE_TOGETHER)
+
+    def _save_soon(self) -> None:
+        if not self._problem:
+            self._wake.set()
 
     def _release(self, seq: int) -> None:
-        self._released = max(self._released, seq)
-        self.on_ready()
+        if seq > self._released:
+            self._released = seq
+            self.on_ready()
 
     async def _mirror(self) -> None:
+        loop, pause = asyncio.get_running_loop(), _DISK_CHECK
         while True:
-            await self._dirty.wait()
-            self._dirty.clear()
-            if not await self._save():
-                self._release(self._seq)
-                self._clean.set()
-                await asyncio.sleep(_DISK_RETRY)
-                self._dirty.set()
-            elif not self._dirty.is_set():
-                self._clean.set()
+            timer = loop.call_later(pause, self._wake.set)
+            await self._wake.wait()
+            self._wake.clear()
+            timer.cancel()
+            flushes, self._flushes, pause = self._flushes, [], _DISK_CHECK
+            timer = loop.call_later(_SLOW_DISK, self._failed, f"it has not answered in {_SLOW_DISK:g} s")
+            try:
+                await self._bring_up_to_date(self._database, at_once=bool(flushes))
+            except StoreError as error:
+                self._failed(str(error))
+                if not isinstance(error, Locked):
+                    pause += len(self._events.after(0 if self._rewrite else self._saved)) / _RETRIED_A_SECOND
+            else:
+                self._recovered()
+            finally:
+                timer.cancel()
+            for done in flushes:
+                done.set()
 
-    async def _save(self) -> bool:
-        # After a failure the file may be a new one, so it is given everything.
-        everything = self._problem is not None
-        known, self._saved = 0 if everything else self._saved, self._seq
-        added = list(itertools.takewhile(lambda event: event.seq > known, reversed(self._events.values())))
-        keys, self._changed = self._changed, set()
-        removed, self._removed = self._removed, []
-        facts = {key: self._facts.get(key) for key in (keys | self._facts.keys() if everything else keys)}
-        saving = asyncio.ensure_future(asyncio.to_thread(self._database.save, added, removed, facts))
-        if not (await asyncio.wait([saving], timeout=_SLOW_DISK))[0]:
-            self._failed("a write has not finished in 3 s")
-            self._release(self._seq)
+    async def _bring_up_to_date(self, database: Database, at_once: bool) -> None:
+        if not await asyncio.to_thread(database.is_as_left):
+            if not (self._rewrite or self._problem):
+                log.warning("the state database is gone or changed; writing it again", path=str(self.path))
+            self._rewrite = True
+            self._take_in(await asyncio.to_thread(database.load))
+        if self._rewrite or self._changed or self._removals_are_due() or (at_once and self._removed):
+            await self._save(database)
+
+    async def _save(self, database: Database) -> None:
+        whole, saved, keys, removed = self._rewrite, self._saved, self._changed, self._removed
+        added = self._events.after(0 if whole else saved)
+        facts = {key: self._facts.get(key) for key in (self._facts if whole else keys)}
+        self._saved, self._changed, self._removed = self._seq, set(), {}
         try:
-            await saving
-        except StoreError as error:
-            self._failed(str(error))
-            self._changed |= keys
-            self._removed = (removed + self._removed)[:MOST_EVENTS]
-            return False
-        if self._problem:
-            self._problem = None
-            log.info("state is kept on disk again", path=str(self.path))
+            await asyncio.to_thread(database.save, added, list(removed), facts, whole)
+        except StoreError:
+            self._saved, self._changed, self._removed = saved, keys | self._changed, removed | self._removed
+            raise
+        self._rewrite, self._written_at = False, now()
         self._release(self._saved)
-        return True
 
     def _failed(self, reason: str) -> None:
         if self._problem is None:
             hint = "events go out from memory, and would not survive a restart; check state_dir and the disk"
             log.error("state cannot be kept on disk", path=str(self.path), reason=reason, hint=hint)
         self._problem = reason
+        self._release(self._seq)
+
+    def _recovered(self) -> None:
+        if self._problem:
+            self._problem = None
+            self._wake.set()
+            log.info("state is kept on disk again", path=str(self.path))

@@ -1,5 +1,6 @@
 import asyncio
 import json
+import os
 import resource
 import signal
 import sqlite3
@@ -72,14 +73,14 @@ async def test_a_corrupt_database_is_moved_aside(tmp_path):
 
 
 async def test_a_newer_format_is_left_untouched(tmp_path):
-    sqlite3.connect(tmp_path / "s.db").execute("PRAGMA user_version = 2")
+    sqlite3.connect(tmp_path / "s.db").execute("PRAGMA user_version = 3")
     before = (tmp_path / "s.db").read_bytes()
     assert waiting(await filled(tmp_path / "s.db", "a")) == [(1, "a")]
     assert (tmp_path / "s.db").read_bytes() == before
 
 
 async def test_an_unusable_folder_is_logged_once_and_used_when_it_returns(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(journal, "_DISK_RETRY", 0.05)
+    monkeypatch.setattr(journal, "_DISK_CHECK", 0.05)
     (tmp_path / "state").write_text("a file where the folder belongs")
     kept = await filled(tmp_path / "state" / "s.db", "a", "b")
     assert waiting(kept) == [(1, "a"), (2, "b")]
@@ -118,6 +119,44 @@ async def test_a_disk_that_hangs_holds_nothing_up(tmp_path, monkeypatch):
         await until(lambda count=count: len(waiting(kept)) == count, within=10)
     released.set()
     assert waiting(kept) == [(1, "a"), (2, "b")]
+
+
+async def test_a_file_that_turns_up_late_is_merged_and_seq_goes_on(tmp_path):
+    (await filled(tmp_path / "card" / "s.db", "a", "b", "c")).close()
+    (tmp_path / "state").write_text("the card is not mounted yet")
+    kept = await filled(tmp_path / "state" / "s.db", "x")
+    (in_flight,) = kept.ready(9)
+    (tmp_path / "state").unlink()
+    (tmp_path / "card").rename(tmp_path / "state")
+    await kept.flush(10)
+    kept.acknowledge([in_flight.seq])
+    kept.add("ac1", 0, {"state": "d"})
+    await kept.flush(10)
+    sent = [json.loads(event.payload) for event in Journal(tmp_path / "state" / "s.db").ready(9)]
+    assert [(event["seq"], event["state"]) for event in sent] == [(1, "a"), (2, "b"), (3, "c"), (5, "d")]
+
+
+async def test_a_file_that_is_touched_brings_no_sent_event_back(tmp_path):
+    kept = await filled(tmp_path / "s.db", "a", "b")
+    kept.acknowledge([1])
+    os.utime(tmp_path / "s.db", (1, 1))
+    await kept.flush(10)
+    assert waiting(kept) == waiting(Journal(tmp_path / "s.db")) == [(2, "b")]
+
+
+async def test_waiting_events_move_with_the_folder(tmp_path):
+    kept = await filled(tmp_path / "old" / "s.db", "a")
+    kept.move(tmp_path / "new" / "s.db")
+    await kept.flush(10)
+    assert waiting(await filled(tmp_path / "new" / "s.db", "b")) == [(1, "a"), (2, "b")]
+
+
+async def test_a_unit_that_must_wait_is_skipped_and_the_others_keep_their_order(tmp_path):
+    kept = Journal(tmp_path / "s.db")
+    for unit in "abcabc":
+        kept.add(unit, 0, {})
+    await kept.flush(10)
+    assert [event.seq for event in kept.ready(3, besides={"b"})] == [1, 3, 4]
 
 
 @pytest.mark.looptime
