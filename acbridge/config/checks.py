@@ -4,6 +4,8 @@ They read the file's raw data, so that they are reported together with the mista
 """
 
 import contextlib
+import errno
+import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -35,6 +37,14 @@ def _entries(data: Raw, key: str, place: Place) -> Iterator[tuple[Place, Raw]]:
             yield (*place, key, index), entry
 
 
+def _is_link_loop(port: str) -> bool:
+    try:
+        Path(port).stat()
+    except OSError as error:
+        return error.errno == errno.ELOOP
+    return False
+
+
 class Checks:
     def __init__(self, file: YamlFile, catalog: Catalog) -> None:
         self._file, self._catalog = file, catalog
@@ -50,7 +60,7 @@ class Checks:
         self._taken.add(key)
 
     def _port(self, port: str) -> object:
-        return server_address(port.strip()) or Path(self._file.path.parent, port.strip()).resolve()
+        return server_address(port.strip()) or os.path.realpath(self._file.path.parent / port.strip())
 
     def _bus(self, place: Place, bus: Raw) -> None:
         self._claim(
@@ -60,6 +70,8 @@ class Checks:
         self._claim(
             (*place, "port"), ("port", peek(bus, "port", lambda port: self._port(str(port)))), message
         )
+        if peek(bus, "port", _is_link_loop):
+            self._file.report((*place, "port"), "its symbolic links lead in a circle; mend them")
         direct = peek(bus, "framing", plain) == "daikin"
         rates: dict[int, str] = {}
         interfaces: dict[tuple[str, object], object] = {}

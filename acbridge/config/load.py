@@ -1,7 +1,6 @@
 """From the file to all that the daemon needs, or to the list of what is wrong."""
 
 import os
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,17 +8,14 @@ from zoneinfo import ZoneInfo
 
 from acbridge.bus.spec import BusSpec
 from acbridge.config.checks import Checks, peek
+from acbridge.config.expansion import Expansion
 from acbridge.config.model import BusConfig, Config, UnitConfig
 from acbridge.config.mqtt import check_mqtt
 from acbridge.dialects.catalog import Catalog
-from acbridge.files.problems import Place
 from acbridge.files.reading import YamlFile
 from acbridge.files.validation import validate
 from acbridge.units.spec import UnitSpec
 from acbridge.units.validation import Permissions
-
-_VARIABLE = re.compile(r"\$\{([A-Za-z_][A-Za-z0-9_]*)\}")
-_PATHS = ("state_dir", "profiles_dir", "password_file", "ca_file", "cert_file", "key_file", "port")
 
 
 @dataclass
@@ -29,6 +25,8 @@ class Site:
     buses: list[BusSpec]
     state_dir: Path
     password: str | None = field(repr=False)
+    variables: frozenset[str] = frozenset()
+    """Those of the environment that the file uses."""
 
     @property
     def root_topic(self) -> str:
@@ -36,7 +34,12 @@ class Site:
 
     @property
     def database(self) -> Path:
-        return self.state_dir / f"{self.config.site}.db"
+        name = f"{self.config.site}.db"
+        try:
+            os.fsencode(name)
+        except UnicodeEncodeError:  # the locale cannot spell it
+            name = os.fsdecode(name.encode())
+        return self.state_dir / name
 
     def effective(self) -> dict[str, Any]:
         """The configuration with every default filled in and every secret masked."""
@@ -60,8 +63,8 @@ def load(path: Path) -> Site:
 
 
 def build(file: YamlFile) -> Site:
-    unset: set[Place] = set()
-    file.data = _expand(file, file.data, (), unset)
+    expansion = Expansion(file)
+    file.data = expansion.of(file.data)
     reported = len(file.problems)
     config = validate(file, Config)
     catalog = Catalog(peek(file.data, "profiles_dir", Path))
@@ -69,34 +72,12 @@ def build(file: YamlFile) -> Site:
     if isinstance(file.data, dict):
         Checks(file, catalog).run()
         password = check_mqtt(file, file.data.get("mqtt"))
-    file.problems[reported:] = [problem for problem in file.problems[reported:] if problem.place not in unset]
+    file.problems[reported:] = [p for p in file.problems[reported:] if p.place not in expansion.refused]
     file.problems += catalog.problems
     file.check()
     assert config is not None
     buses = [_bus(config, bus, catalog) for bus in config.buses]
-    return Site(config, catalog, buses, _state_dir(config), password)
-
-
-def _expand(file: YamlFile, data: Any, place: Place, unset: set[Place]) -> Any:
-    """Fill in ${NAME}, and make paths absolute."""
-    if isinstance(data, dict):
-        return {key: _expand(file, value, (*place, key), unset) for key, value in data.items()}
-    if isinstance(data, list):
-        return [_expand(file, value, (*place, index), unset) for index, value in enumerate(data)]
-    if not isinstance(data, str):
-        return data
-    for name in _VARIABLE.findall(data)[:10]:
-        if name not in os.environ:
-            unset.add(place)
-            file.report(place, f"the environment variable {name} is not set; set it, or write the value here")
-    text = _VARIABLE.sub(lambda match: os.environ.get(match[1], match[0]), data)
-    if "\0" in text:
-        unset.add(place)
-        file.report(place, "holds a NUL character; delete it")
-        return None
-    if place and place[-1] in _PATHS and text.strip() and "://" not in text:
-        return os.path.abspath(file.path.parent / os.path.expanduser(text.strip()))  # noqa: PTH100, PTH111
-    return text
+    return Site(config, catalog, buses, _state_dir(config), password, frozenset(expansion.variables))
 
 
 def _state_dir(config: Config) -> Path:

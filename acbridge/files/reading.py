@@ -101,6 +101,9 @@ class YamlFile:
             control = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", self._text)
             line = self._text.count("\n", 0, control.start()) + 1 if control else None
             raise self._error(line, "a control character; delete it") from None
+        except (ValueError, OverflowError):  # the library lets these out, with no line
+            message = "not valid YAML: a bad ! tag, % directive or \\U escape; put text in single quotes"
+            raise self._error(None, message) from None
         return {} if data is None else data
 
     def _node(self, event: Any, events: Iterator[Any], place: Place) -> Any:

@@ -16,6 +16,7 @@ _MESSAGES = {
     "dict_type": "expected keys and values here; check the indentation",
     "list_type": "expected a list here; start each entry with '- '",
     "string_type": "expected text here; put it in quotes",
+    "string_unicode": "holds bytes that this locale cannot read; use UTF-8, or set PYTHONUTF8=1",
     "too_short": "needs at least one entry",
     "string_too_short": "is empty; give it a value or leave the key out",
     "greater_than": "must be more than {gt:g}",
