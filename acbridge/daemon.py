@@ -13,20 +13,28 @@ from acbridge.files.problems import FileError
 from acbridge.logs import log
 from acbridge.monotonic import now
 from acbridge.mqtt.uplink import Uplink
+from acbridge.service.environment import EnvironmentFile, hint_for
 from acbridge.service.supervision import feed_watchdog, notify
 from acbridge.store import changes
+from acbridge.store.claim import Claim, Claimed
 from acbridge.store.journal import Journal
+from acbridge.tasks import spawn, supervised
 from acbridge.units.unit import Unit
 
 _STOP_WITHIN = 1.7
 _DISK_GRACE = 0.2
+_LOAD_WITHIN = 30.0
+_RENEW_CLAIM = 2.0
 
 
 class Daemon:
-    """Made and run inside the event loop."""
+    """Made and run inside the event loop. Raises Claimed, before it touches a port or the broker."""
 
     def __init__(self, path: Path, site: Site) -> None:
         self._path, self._site = path, site
+        self._claim, self._claim_lock = Claim(site.database), asyncio.Lock()
+        log.info("starting", version=__version__, site=site.config.site, state=str(site.database))
+        self._environment = EnvironmentFile(path)
         self._buses = Buses(self)
         self._journal = Journal(site.database)
         self._uplink = Uplink(site, self._buses, self._journal)
@@ -46,41 +54,48 @@ class Daemon:
     async def run(self) -> None:
         loop = asyncio.get_running_loop()
         for number in (signal.SIGTERM, signal.SIGINT):
-            loop.add_signal_handler(number, self._ask_to_stop)
+            loop.add_signal_handler(number, self.stop)
         loop.add_signal_handler(signal.SIGHUP, self._signalled.set)
-        log.info("starting", version=__version__, site=self._site.config.site, state=str(self._site.database))
+        if (seconds := self._claim.seconds_since_last_use) is not None:
+            self._buses.hold(seconds)
         await self._buses.apply(self._site.buses)
         self._serve_metrics()
         notify("READY=1")
-        watchdog = asyncio.create_task(feed_watchdog(lambda: self._buses.making_progress))
+        watchdog = spawn(feed_watchdog(lambda: self._buses.making_progress), "watchdog")
+        renewal = spawn(self._keep_claim(), "claim")
         while await self._signalled.wait() and self._stop_by is None:
             self._signalled.clear()
             notify(f"RELOADING=1\nMONOTONIC_USEC={time.monotonic_ns() // 1000}")
             await self._reload()
             notify("READY=1")
         watchdog.cancel()
+        renewal.cancel()
         notify("STOPPING=1")
         await self._buses.stop()
+        noted = loop.run_in_executor(None, self._claim.note_stop)
         await self._close_uplink((self._stop_by or 0) - now())
+        await asyncio.wait([noted], timeout=0.05)
         log.info("stopped")
 
-    def _ask_to_stop(self) -> None:
+    def stop(self) -> None:
         self._stop_by = self._stop_by or now() + _STOP_WITHIN
         self._signalled.set()
+
+    async def _keep_claim(self) -> None:
+        while True:
+            await asyncio.sleep(_RENEW_CLAIM)
+            async with self._claim_lock:
+                await asyncio.to_thread(self._claim.renew)
 
     async def _close_uplink(self, within: float) -> None:
         deadline = now() + within
         await self._journal.flush(_DISK_GRACE)
         await self._uplink.close(max(deadline - now() - _DISK_GRACE, 0.1))
-        await self._journal.flush(_DISK_GRACE)
+        await self._journal.flush(max(deadline - now(), _DISK_GRACE))
 
     async def _reload(self) -> None:
-        try:
-            site = await asyncio.to_thread(load, self._path)
-        except FileError as error:
-            log.error(
-                "the new configuration is invalid; keeping the old one", problems=str(error).splitlines()
-            )
+        self._environment.warn_if_changed()
+        if (site := await self._load_again()) is None:
             return
         old, self._site = self._site, site
         logs.configure(site.config.log.level, site.config.log.format)
@@ -89,15 +104,38 @@ class Daemon:
         for unit_id in before - {unit.id for unit in self._buses.units()}:
             self._uplink.withdraw(unit_id)
         self._uplink.introduce(unit for bus in started for unit in bus.all_units())
+        if site.config.site == old.config.site and site.database != old.database:
+            self._journal.move(site.database)
         if _uplink_settings(site) != _uplink_settings(old):
             await self._close_uplink(_STOP_WITHIN)
-            if site.database != old.database:
-                self._move_journal()
+            if site.config.site != old.config.site:
+                self._open_new_journal()
             self._uplink = Uplink(site, self._buses, self._journal)
         self._serve_metrics()
-        log.info("configuration reloaded", restarted_buses=[bus.spec.id for bus in started])
+        restarted = [bus.spec.id for bus in started]
+        log.info("configuration reloaded", restarted_buses=restarted, **hint_for(site.variables))
 
-    def _move_journal(self) -> None:
+    async def _load_again(self) -> Site | None:
+        """The new site, with its state database claimed; or None, if the old one stays in force."""
+        try:
+            site = await asyncio.wait_for(asyncio.to_thread(load, self._path), _LOAD_WITHIN)
+            if not self._claim.is_for(site.database):
+                claim = await asyncio.to_thread(Claim, site.database)
+                async with self._claim_lock:
+                    self._claim.release()
+                    self._claim = claim
+        except (FileError, Claimed) as error:
+            log.error(
+                "the new configuration is invalid; keeping the old one", problems=str(error).splitlines()
+            )
+        except Exception:
+            log.exception("the new configuration cannot be read; keeping the old one")
+        else:
+            return site
+        return None
+
+    def _open_new_journal(self) -> None:
+        """A site of another name has other topics, and so other events."""
         self._journal.close()
         self._journal = Journal(self._site.database)
         for unit in self._buses.units():
@@ -112,8 +150,32 @@ class Daemon:
             from acbridge.service.metrics import Metrics  # off by default, and 2 MiB to import
 
             metrics = Metrics(self._buses, self._journal, lambda: self._uplink.connected)
-            self._metrics = asyncio.create_task(metrics.serve(*to_listen_address(listen)))
+            self._metrics = spawn(metrics.serve(*to_listen_address(listen)), "metrics")
 
 
 def _uplink_settings(site: Site) -> object:
-    return site.config.mqtt, site.config.home_assistant, site.password, site.database
+    return site.config.mqtt, site.config.home_assistant, site.password, site.config.site
+
+
+async def serve(path: Path, site: Site) -> int:
+    """Run the daemon, and give the exit status. Any task's death stops it, for its supervisor to restart."""
+    daemon: Daemon | None = None
+    status = 0
+
+    def died(name: str, error: BaseException) -> None:
+        nonlocal status
+        status = 1
+        log.critical("a task has died, and the daemon stops", task=name, exc_info=error)
+        if daemon:
+            daemon.stop()
+
+    with supervised(died):
+        try:
+            daemon = Daemon(path, site)
+            await daemon.run()
+        except Claimed as error:
+            log.error(str(error))
+            return 1
+        except Exception as error:
+            died("main", error)
+    return status

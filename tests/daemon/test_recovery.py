@@ -102,6 +102,7 @@ async def test_an_outage_replays_nothing_stale(tmp_path):
             await polled(site, 3)
         site.gate.set("open")
         await site.online()
+        await site.until(lambda: len(site.all("ac1/analog")) > 1)
         assert [doc["return_temperature"] for doc in site.all("ac1/analog")] == [27, 31]
         assert (await site.result_of("ac1/set/setpoint", "22"))["status"] == "confirmed"
         assert (len(site.writes), len(site.all("ac1/result"))) == (1, 1)

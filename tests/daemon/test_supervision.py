@@ -3,6 +3,7 @@ import signal
 import socket
 import sys
 
+import pytest
 from rich.cells import cell_len
 
 from acbridge.simulator.broker import LOOPBACK, free_port
@@ -16,6 +17,21 @@ from acbridge.wire.wire import Wire
 from acbridge.cli import main
 bus._STUCK_AFTER = 1
 signal.signal(signal.SIGUSR1, lambda *_: setattr(Wire, "exchange", lambda *_: asyncio.Future()))
+main(sys.argv[1:])
+"""
+
+# The real daemon, in which SIGUSR1 puts a bug into one of its tasks.
+WITH_A_BUG = """
+import asyncio, signal, sys
+from acbridge.bus import bus, buses
+from acbridge.service import supervision
+from acbridge.store.database import Database
+from acbridge.wire.wire import Wire
+from acbridge.cli import main
+bus._STUCK_AFTER, supervision._BEAT, supervision._GIVE_UP_AFTER = 6, 0.1, 0.2
+def bug(*_): raise ZeroDivisionError
+def hang(*_): bus._STUCK_AFTER = 0; return asyncio.Future()
+signal.signal(signal.SIGUSR1, lambda *_: setattr({}))
 main(sys.argv[1:])
 """
 
@@ -88,3 +104,24 @@ async def test_metrics_and_text_that_stays_text(tmp_path):
         assert '[red]机房"{{ 1' in table
         assert max(map(cell_len, table.splitlines())) <= 80
         assert "\x1b" not in site.log + table
+
+
+@pytest.mark.parametrize(
+    ("patch", "task"),
+    [
+        ("Database, 'is_as_left', bug", "journal"),
+        ("buses.Buses, 'making_progress', property(bug)", "watchdog"),
+        ("Wire, 'exchange', hang", "watchdog"),
+    ],
+)
+async def test_a_task_that_dies_or_hangs_ends_the_process(tmp_path, patch, task):
+    async with Site(tmp_path, "tower2021") as site:
+        site.command = [sys.executable, "-c", WITH_A_BUG.format(patch)]
+        await site.start()
+        site.daemon.it.send_signal(signal.SIGUSR1)
+        await site.until(lambda: site.daemon.it.returncode is not None)
+        assert site.daemon.it.returncode == 1
+        await site.until(lambda: site.get("bridge/status") == "offline")
+        assert f'"task": "{task}"' in site.log
+        assert "Traceback" in site.log
+        site.log_file.unlink()
