@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from acbridge.bus.spec import BusSpec
 from acbridge.logs import log
 from acbridge.monotonic import now
+from acbridge.protocol.messages import Notice
 from acbridge.units.command import Command
 from acbridge.units.unit import Observer, Unit
 from acbridge.wire.port import Opener, PortError, open_port
@@ -28,11 +29,21 @@ _SOON = 0.0001
 
 
 class Bus(ABC):
-    def __init__(self, spec: BusSpec, observer: Observer, opener: Opener = open_port) -> None:
+    def __init__(
+        self, spec: BusSpec, observer: Observer, opener: Opener = open_port, before: "Bus | None" = None
+    ) -> None:
+        """`before` had this port until a reload. Its unchanged units go on as they are."""
         self.spec = spec
-        self.wire = Wire(spec, opener)
+        self.wire: Wire = Wire(spec, opener)
         self.wire.on_lost = self._wake
-        self.units = {unit.id: Unit(unit, observer) for unit in spec.units}
+        kept: dict[str, Unit] = {}
+        if before:
+            self.wire.inherit(before.wire)
+            if type(before) is type(self):
+                kept = {id: unit for id, unit in before.units.items() if unit.spec in spec.units}
+        self.units: dict[str, Unit] = {
+            unit.id: kept.get(unit.id) or Unit(unit, observer) for unit in spec.units
+        }
         self._log = log.bind(bus=spec.id)
         self._stopping = False
         self._alive_at = now()
@@ -129,6 +140,10 @@ class Bus(ABC):
                 fix = "check the adapter, or that nothing else uses the serial server"
                 raise PortError(f"{self.spec.port} closes as soon as it is opened: {fix}")
             self._log.warning("port lost; reopening", port=self.spec.port)
+
+    def _note_notice(self, notice: Notice) -> None:
+        for unit in self.units.values():
+            unit.readings.rules.note_notice(notice.line == unit.profile.line, now())
 
     def _port_failed(self, hint: str) -> None:
         if hint != self._port_problem:

@@ -52,19 +52,19 @@ class Buses:
         await asyncio.gather(*(bus.stop() for bus in outdated))
         for bus in outdated:
             del self.by_id[bus.spec.id]
-            for unit in bus.all_units():
-                unit.forget()
         started: list[Bus] = []
         for spec in wanted.values():
             if spec.id not in self.by_id:
-                bus = (ListeningBus if spec.listen_only else PollingBus)(spec, self._observer, self._opener)
+                before = next((old for old in outdated if old.spec.port == spec.port), None)
+                bus = (ListeningBus if spec.listen_only else PollingBus)(
+                    spec, self._observer, self._opener, before
+                )
                 bus.wire.guard.owe_all(self._last_used_at)
-                for old in outdated:
-                    if old.spec.port == spec.port:
-                        bus.wire.guard.inherit(old.wire.guard)
                 bus.start()
                 self.by_id[spec.id] = bus
                 started.append(bus)
+        for unit in {unit for bus in outdated for unit in bus.all_units()} - set(self.units()):
+            unit.forget()
         self._by_unit = {unit_id: bus for bus in self.by_id.values() for unit_id in bus.units}
         return started
 

@@ -24,7 +24,7 @@ class Job:
         self.request: Addressed | None = None
         """What it sends on its next turn. None before its start, and in a pause."""
         self.not_before = 0.0
-        self.started = self.done = False
+        self.started = self.paused = self.done = False
         self._exchanges = exchanges
 
     @property
@@ -33,13 +33,13 @@ class Job:
 
     def advance(self, outcome: Outcome | None = None) -> None:
         """Run up to its next request, its next pause, or its end."""
-        self.request, self.started = None, True
+        self.request, self.started, self.paused = None, True, self.paused and outcome is None
         try:
             step = self._exchanges.send(outcome)
         except StopIteration:
             self.done = True
             return
         if isinstance(step, Pause):
-            self.not_before = now() + step.seconds
+            self.not_before, self.paused = now() + step.seconds, True
         else:
             self.request = step

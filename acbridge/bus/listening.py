@@ -1,14 +1,16 @@
 """A bus that never transmits: it decodes what another master asks and the units answer."""
 
 import math
+import time
 
 from acbridge.bus.bus import Bus
 from acbridge.bus.pairing import Pairing
 from acbridge.bus.spec import BusSpec
 from acbridge.dialects.layout import Decoded, Read
 from acbridge.monotonic import now
-from acbridge.protocol.messages import RTN_UNKNOWN, Addressed, Broken, Message, Reply, Request
+from acbridge.protocol.messages import RTN_UNKNOWN, Addressed, Broken, Message, Notice, Reply, Request
 from acbridge.units.command import Command
+from acbridge.units.doubts import Doubts
 from acbridge.units.readings import Reading
 from acbridge.units.unit import UNHEARD_LIMIT, Observer, Unit
 from acbridge.wire.port import Opener, open_port
@@ -19,14 +21,17 @@ _UNHEARD = "no reply has been overheard: check that the other master polls this 
 
 
 class ListeningBus(Bus):
-    def __init__(self, spec: BusSpec, observer: Observer, opener: Opener = open_port) -> None:
-        super().__init__(spec, observer, opener)
+    def __init__(
+        self, spec: BusSpec, observer: Observer, opener: Opener = open_port, before: Bus | None = None
+    ) -> None:
+        super().__init__(spec, observer, opener, before)
         self.wire.on_heard = self._heard
         self._pairing = Pairing(self.wire.guard.window)
         self._evidence: dict[Unit, dict[Read, Reading | None]] = {unit: {} for unit in self.units.values()}
+        self._doubts = {unit: Doubts(unit) for unit in self.units.values()}
         self._junk = 0
         for unit in self.units.values():
-            unit.heard_at = now()
+            unit.heard_at = unit.heard_at if unit.online else now()
 
     def submit(self, unit: Unit, command: Command) -> None:
         command.reject("not_permitted", "the bus is listen_only, and never transmits")
@@ -54,28 +59,36 @@ class ListeningBus(Bus):
             self._pairing.asked(message.address, message.request, now())
         elif isinstance(message, Reply):
             self._reply(message)
+        elif isinstance(message, Notice):
+            self._note_notice(message)
 
     def _reply(self, reply: Reply) -> None:
         units = [unit for unit in self.units.values() if unit.spec.wire_address == reply.address]
-        if self.spec.direct and self._reads(units, asked := Request(reply.data[:3], reply.data[3:])):
-            # In Daikin's own framing only its data tells a request from a reply.
+        # A request can look like a reply: any in Daikin's own framing, and a vendor's read that has no data.
+        asked = (
+            Request(reply.data[:3], reply.data[3:])
+            if self.spec.direct
+            else Request(f"{reply.code:02X}", reply.data)
+        )
+        if self._reads(units, asked):
             self._pairing.asked(reply.address, asked, now())
             return
 
         def suits(request: Request) -> bool:
-            data = reply.answer_to(request)
-            if not (reads := self._reads(units, request)) or not data:
-                return not reads and not data
-            unit, read = reads[0]
-            return isinstance(unit.readings.decode(read, reply._replace(data=data)).decoded, Decoded)
+            if (data := reply.answer_to(request)) is None:
+                return True  # any request can be refused
+            reads = self._reads(units, request)
+            return bool(data) and reads[0][1].fits(data) if reads else not data
 
-        if (request := self._pairing.answered(reply, now(), suits)) is None:
+        if (request := self._pairing.answered(reply.address, now(), suits)) is None:
             return
         for unit, read in self._reads(units, request):
             if (data := reply.answer_to(request)) is not None:
                 self._take(unit, read, unit.readings.decode(read, reply._replace(data=data)))
-            elif reply.code == RTN_UNKNOWN and unit.online:
-                unit.take(read, None)
+            elif reply.code == RTN_UNKNOWN:
+                self._evidence[unit][read] = None
+                if unit.online:
+                    unit.take(read, None)
 
     @staticmethod
     def _reads(units: list[Unit], request: Request) -> list[tuple[Unit, Read]]:
@@ -85,23 +98,33 @@ class ListeningBus(Bus):
 
     def _take(self, unit: Unit, read: Read, reading: Reading) -> None:
         unit.heard_at = now()
-        decoded, evidence = reading.decoded, self._evidence[unit]
-        if unit.hand_to_submodule(read, reading):
-            return
-        before, evidence[read] = evidence.get(read), reading
-        if not any(
-            isinstance(a.decoded, Decoded) or not r.lenient
-            for r, a in evidence.items()
-            if a and r in unit.profile.core_reads
+        # Just after the port opens, this may be a late reply to a request that we did not hear.
+        if now() - self._opened_at < self.wire.guard.window and self._doubts[unit].could_be_another_reply(
+            read, reading
         ):
             return
-        proven = unit.online and unit.scale_proven and before is not None and isinstance(decoded, Decoded)
-        if not proven and (objection := unit.objection(evidence)):
+        if unit.hand_to_submodule(read, reading):
+            return
+        if reading.reply.data:
+            self._evidence[unit][read] = reading
+        if not unit.online:
+            self._judge(unit)
+        elif not self._doubts[unit].misfit(read, reading):
+            self._doubts[unit].take(read, reading)
+
+    def _judge(self, unit: Unit) -> None:
+        """Brings a unit online once enough has been overheard to show that it fits."""
+        heard, core = self._evidence[unit], unit.profile.core_reads
+        telling = any(
+            (r := heard.get(read)) and (isinstance(r.decoded, Decoded) or not read.lenient) for read in core
+        )
+        if not telling or any(read.spec.required and read not in heard for read in core):
+            return
+        if objection := unit.objection(heard):
             unit.go_offline("dialect_mismatch", objection)
-        elif unit.online:
-            unit.take(read, reading)
-        else:
-            for heard, old in evidence.items():
-                if old and reading.time - old.time < UNHEARD_LIMIT:
-                    unit.take(heard, old)
-            unit.go_online()
+            return
+        doubts = self._doubts[unit] = Doubts(unit)
+        for read in sorted(heard, key=lambda read: not read.measures):
+            if (reading := heard[read]) and time.time() - reading.time < UNHEARD_LIMIT:
+                doubts.take(read, reading)
+        unit.go_online()

@@ -1,39 +1,53 @@
 """Pairs the replies overheard on a wire with the requests that they answer."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
-from acbridge.protocol.messages import Reply, Request
+from acbridge.protocol.messages import Request
 
 _MOST_OPEN = 16
-_UNKNOWN = Request("??")
+
+
+class _Open(NamedTuple):
+    request: Request | None
+    """None for something unreadable, which may have been any request."""
+    until: float
 
 
 class Pairing:
     def __init__(self, window: float) -> None:
         self._window = window
-        self._open: dict[int, list[tuple[float, Request]]] = {}
+        self._open: dict[int, list[_Open]] = {}
 
-    def asked(self, address: int, request: Request, time: float) -> None:
-        self._open[address] = [*self._still_open(address, time)[-_MOST_OPEN:], (time, request)]
+    def asked(self, address: int, request: Request | None, time: float) -> None:
+        self._open[address] = [
+            *self._still_open(address, time)[-_MOST_OPEN:],
+            _Open(request, time + self._window),
+        ]
 
     def missed(self, time: float) -> None:
         """Something unreadable passed. It may have been a newer request to any unit that owes an answer."""
         for address in list(self._open):
-            if self._still_open(address, time):
-                self.asked(address, _UNKNOWN, time)
+            if any(entry.request for entry in self._still_open(address, time)):
+                self.asked(address, None, time)
 
-    def answered(self, reply: Reply, time: float, suits: Callable[[Request], bool]) -> Request | None:
-        """The request that this answers, or None if that is not certain."""
-        waiting = self._open[reply.address] = self._still_open(reply.address, time)
-        if not waiting:
-            return None
-        requests = {request for _, request in waiting}
-        # Even a reply that we drop answers one request: the oldest whose layout it has, else the oldest.
-        index = next(
-            (i for i, (_, request) in enumerate(waiting) if request != _UNKNOWN and suits(request)), 0
-        )
-        _, request = waiting.pop(index)
-        return request if requests == {request} and request != _UNKNOWN else None
+    def answered(self, address: int, time: float, suits: Callable[[Request], bool]) -> Request | None:
+        """The request that a reply answers, or None if that is not certain."""
+        waiting = self._open[address] = self._still_open(address, time)
+        candidates = [entry for entry in waiting if entry.request is None or suits(entry.request)]
+        if not candidates:
+            # It has no request's layout. That is worth knowing only if it can answer just one.
+            request = waiting.pop().request if waiting else None
+            return None if waiting else request
+        *earlier, newest = candidates
+        rivals = [entry for entry in earlier if entry.request != newest.request]
+        waiting.remove(newest)
+        if not rivals:
+            return newest.request
+        # The newest may be unanswered after all, but only for as long as a rival's reply could come.
+        # If it stayed open for its own full time, one lost reply would pass the doubt on for ever.
+        waiting.append(newest._replace(until=max(rival.until for rival in rivals)))
+        return None
 
-    def _still_open(self, address: int, time: float) -> list[tuple[float, Request]]:
-        return [entry for entry in self._open.get(address, ()) if time - entry[0] < self._window]
+    def _still_open(self, address: int, time: float) -> list[_Open]:
+        return [entry for entry in self._open.get(address, ()) if time < entry.until]

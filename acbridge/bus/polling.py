@@ -14,26 +14,30 @@ from acbridge.units.clock_sync import ClockSync
 from acbridge.units.command import Command
 from acbridge.units.reader import Reader
 from acbridge.units.unit import Observer, Unit
-from acbridge.wire.outcome import OTHER_MASTER, Failure
+from acbridge.wire.outcome import OTHER_CLIENT, OTHER_MASTER, Failure
 from acbridge.wire.port import Opener, open_port
 
-_CROWDED_FOR = 60.0
 _DEAF_AFTER = 10.0
 
 
 class PollingBus(Bus):
-    def __init__(self, spec: BusSpec, observer: Observer, opener: Opener = open_port) -> None:
-        super().__init__(spec, observer, opener)
+    def __init__(
+        self, spec: BusSpec, observer: Observer, opener: Opener = open_port, before: Bus | None = None
+    ) -> None:
+        super().__init__(spec, observer, opener, before)
         self.wire.on_heard, self.wire.on_late = self._heard, self._late
-        addresses = addresses_of(spec.units, self.wire.guard)
-        self._readers = {
-            unit: Reader(unit, addresses[unit.spec.wire_address]) for unit in self.units.values()
-        }
+        addresses = addresses_of(spec.units, self.wire)
+        kept = before._readers if isinstance(before, PollingBus) else {}
+        self._readers: dict[Unit, Reader] = {}
+        for unit in self.units.values():
+            address = addresses[unit.spec.wire_address]
+            self._readers[unit] = kept.get(unit) or Reader(unit, address)
+            self._readers[unit].address = address
         self._clocks = {unit: ClockSync(unit) for unit in self.units.values() if unit.spec.sync_clock}
         self._waiting = Waiting(spec.command_ttl)
-        self._turns = Turns(self._readers.values(), self._waiting, self.wire.guard)
+        self._turns = Turns(self._readers.values(), self._waiting, self.wire)
         self._chores_at = now()
-        self._crowded_until: float | None = None
+        self._crowded: str | None = None
         self._reopened_at: float | None = None
 
     def submit(self, unit: Unit, command: Command) -> None:
@@ -78,7 +82,7 @@ class PollingBus(Bus):
         if job.request is None:
             job.advance()
         # Only now is the address of its first request known, and that may have to wait.
-        if (request := job.request) and self.wire.guard.free_at(request.address) <= time:
+        if (request := job.request) and self.wire.free_at(request.address) <= time:
             if request.write and job.command:
                 job.command.note_write(broadcast=request.address == BROADCAST)
             job.advance(await self.wire.exchange(request))
@@ -91,12 +95,11 @@ class PollingBus(Bus):
         self._waiting.abandon(self._stopping, reason)
         for reader in self._readers.values():
             reader.start_over()
-        self._turns = Turns(self._readers.values(), self._waiting, self.wire.guard)
+        self._turns = Turns(self._readers.values(), self._waiting, self.wire)
 
     def _do_chores(self, time: float) -> None:
         self._chores_at = time + TICK / 2
-        if self._crowded_until is not None and time > self._crowded_until:
-            self._set_crowded(None)
+        self._update_crowding()
         for unit in self.units.values():
             unit.expire_submodules()
 
@@ -116,14 +119,14 @@ class PollingBus(Bus):
 
     def _heard(self, message: Message | Broken) -> None:
         if isinstance(message, Notice):
+            self._note_notice(message)
             for unit, reader in self._readers.items():
                 if message.line in (None, unit.profile.line):
                     reader.schedule.pull("alarm")
         elif isinstance(message, Addressed) and message.request.command == PARTNER_CALL:
             self._log.debug("a unit calls its standby partner (81H)", address=message.address)
-        elif isinstance(message, Addressed):
-            self._set_crowded(now() + _CROWDED_FOR)
         if not isinstance(message, Broken):
+            self._update_crowding()
             self._wake()
 
     def _late(self, address: int, late: Failure) -> None:
@@ -131,11 +134,11 @@ class PollingBus(Bus):
             if reader.address.number == address and reader.failures and not unit.online:
                 unit.set_trouble(late.problem, late.hint)
 
-    def _set_crowded(self, until: float | None) -> None:
-        changed = (until is None) != (self._crowded_until is None)
-        self._crowded_until = until
-        if changed:
-            if until:
-                self._log.warning("another master on the bus", hint=OTHER_MASTER)
-            for unit in self.units.values():
-                unit.set_crowded(until is not None)
+    def _update_crowding(self) -> None:
+        crowded = OTHER_MASTER if now() < self.wire.other_master_until else None
+        crowded = crowded or (OTHER_CLIENT if now() < self.wire.other_client_until else None)
+        if crowded and crowded != self._crowded:
+            self._log.warning("another master on the bus", hint=crowded)
+        self._crowded = crowded
+        for unit in self.units.values():
+            unit.set_crowded(crowded)

@@ -8,7 +8,7 @@ from acbridge.bus.job import Job
 from acbridge.bus.waiting import Waiting
 from acbridge.monotonic import now
 from acbridge.units.reader import Reader
-from acbridge.wire.guard import Guard
+from acbridge.wire.wire import Wire
 
 _PROBE_SHARE = 0.035
 """Of a full bus, the units that do not answer get this share."""
@@ -35,9 +35,9 @@ class Turn(NamedTuple):
 
 
 class Turns:
-    def __init__(self, readers: Iterable[Reader], waiting: Waiting, guard: Guard) -> None:
+    def __init__(self, readers: Iterable[Reader], waiting: Waiting, wire: Wire) -> None:
         self._polls = {reader: Job(reader, reader.poll()) for reader in readers}
-        self._waiting, self._guard = waiting, guard
+        self._waiting, self._wire = waiting, wire
         self._probe_share_at = now()
         self._poll_is_owed = False
 
@@ -62,9 +62,11 @@ class Turns:
     def _commands(self, time: float) -> Iterator[Turn]:
         waiting_rank = Rank.COMMAND_THAT_GIVES_WAY if self._poll_is_owed else Rank.COMMAND
         for job in self._waiting.first_of_each_unit():
-            yield Turn(
-                self._ready_at(job, time), Rank.RUNNING_COMMAND if job.started else waiting_rank, 0, job
-            )
+            at = self._ready_at(job, time)
+            if job.paused:  # it waits for a slow unit, and must delay no alarm: so it queues like a poll
+                yield Turn(at, Rank.POLL, self._ready_at(job, 0), job)
+            else:
+                yield Turn(at, Rank.RUNNING_COMMAND if job.started else waiting_rank, 0, job)
 
     def _polls_and_probes(self, time: float) -> Iterator[Turn]:
         probe_rank = Rank.PROBE if time >= self._probe_share_at else Rank.PROBE_BEYOND_ITS_SHARE
@@ -74,4 +76,4 @@ class Turns:
             yield Turn(self._ready_at(job, max(time, due)), rank, due, job)
 
     def _ready_at(self, job: Job, earliest: float) -> float:
-        return max(earliest, job.not_before, self._guard.free_at(job.address))
+        return max(earliest, job.not_before, self._wire.free_at(job.address))

@@ -1,5 +1,6 @@
 """The commands and gets that wait for a bus. Each unit's run in the order received."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from acbridge.bus.job import Job
@@ -10,6 +11,8 @@ from acbridge.units.validation import validate
 from acbridge.units.writer import Writer, check_online
 
 MOST_WAITING = 32
+_DIAL_SPACING = 1.0
+"""A dial sends many values a second. Waiting this long between writes lets the later ones supersede."""
 
 
 class Waiting:
@@ -18,6 +21,7 @@ class Waiting:
         """Since when there has always been something waiting."""
         self._ttl = ttl
         self._queues: dict[Reader, list[Job]] = {}
+        self._dialled_at: dict[Reader, float] = {}
         self._latest: dict[Reader, tuple[Command, float]] = {}
 
     def __bool__(self) -> bool:
@@ -33,19 +37,29 @@ class Waiting:
 
     def add_command(self, reader: Reader, command: Command) -> bool:
         """Whether it now waits. If not, it has its result, or shares that of the command that it repeats."""
-        unit, queue = reader.unit, self._queues.get(reader, [])
+        unit = reader.unit
         try:
-            wanted = command.requested = validate(unit.profile, command.requested, unit.spec.permissions)
+            wanted = command.requested = validate(
+                unit.profile, command.requested, unit.spec.permissions, command.dial
+            )
             if self._is_repeat(reader, command):
                 return False
             check_online(unit)
-            if sum(bool(job.command) and not job.started for job in queue) >= MOST_WAITING:
+            not_before = self._make_way(reader, command) if command.dial else now()
+            if (
+                sum(bool(job.command) and not job.started for job in self._queues.get(reader, ()))
+                >= MOST_WAITING
+            ):
                 raise Rejection("busy", f"{MOST_WAITING} commands are waiting for this unit already")
         except Rejection as rejection:
             command.reject(rejection.code, str(rejection))
             return False
         self._latest[reader] = command, now()
-        self._add(Job(reader, Writer(reader, command, wanted, now() + self._ttl).run(), command=command))
+        job = Job(
+            reader, Writer(reader, command, wanted, max(now(), not_before) + self._ttl).run(), command=command
+        )
+        job.not_before = not_before
+        self._add(job)
         return True
 
     def add_for_all(self, commands: dict[Reader, Command], may_broadcast: bool) -> None:
@@ -73,6 +87,23 @@ class Waiting:
         if not self._queues:
             self.since = now()
         self._queues.setdefault(job.reader, []).append(job)
+
+    def _make_way(self, reader: Reader, dial: Command) -> float:
+        """Drops the waiting dial command that this one supersedes. Gives the time at which this may start."""
+        for job in self._queues.get(reader, ()):
+            old = job.command
+            if (
+                old
+                and old.dial
+                and not (job.started or old.wrote)
+                and old.requested.keys() == dial.requested.keys()
+            ):
+                self.remove(job)
+                old.reject("superseded", "a later value from the dial took its place")
+                return job.not_before
+        previous = min(self._dialled_at.get(reader, -math.inf), now())
+        self._dialled_at[reader] = max(now(), previous + _DIAL_SPACING)
+        return self._dialled_at[reader]
 
     def _commands(self) -> Iterator[Command]:
         return (job.command for queue in self._queues.values() for job in queue if job.command)

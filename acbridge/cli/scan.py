@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", help="a device, or tcp://host:port; without it, list the serial ports")
     rates = f"may be repeated ({', '.join(map(str, LIKELIEST_RATES))})"
     parser.add_argument("--baudrate", action="append", metavar="BAUD", help=rates)
-    parser.add_argument("--addresses", type=option(_addresses), default="1-254", help="like 1-32,40 (1-254)")
+    parser.add_argument("--addresses", type=option(_addresses), default="0-254", help="like 1-32,40 (0-254)")
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print the findings as JSON")
     output.add_argument("--config", action="store_true", help="print a file that acbridge run accepts")
@@ -74,7 +74,8 @@ def run(options: argparse.Namespace) -> int:
     if options.json:
         print_json([finding.as_json() for finding in findings])
     if not findings:
-        heard = [advice for clue, advice in _ADVICE.items() if clue in (scanner.heard or {"silence"})]
+        clues = (scanner.heard or {"silence"}) - {"other_master"}  # that one has been said
+        heard = [advice for clue, advice in _ADVICE.items() if clue in clues]
         raise Failed("\n".join(["no unit found" if finished else "stopped; no unit found so far", *heard]))
     print(f"{len(findings)} found" + ("" if finished else " before the scan was stopped"), file=sys.stderr)
     if options.config:
@@ -100,8 +101,8 @@ def _addresses(text: str) -> list[int]:
     for part in text.split(","):
         first, _, last = part.partition("-")
         low, high = to_integer(first), to_integer(last or first)
-        if not 1 <= low <= high <= 254:
-            raise ValueError("addresses run from 1 to 254; write them like 1-32,40")
+        if not 0 <= low <= high <= 254:
+            raise ValueError("addresses run from 0 to 254; write them like 1-32,40")
         addresses.update(range(low, high + 1))
     return sorted(addresses)
 
@@ -126,7 +127,10 @@ class _Progress:
 
 
 def _describe(finding: Finding) -> str:
-    dialect = " or ".join(finding.dialects) or "no dialect fits"
+    dialect = " or ".join(finding.dialects) + (f" with scale: {finding.scale}" if finding.scale else "")
+    dialect = dialect or "no dialect fits" + (
+        f" (the nearest is {finding.nearest})" if finding.nearest else ""
+    )
     details = [
         dialect + (" (each fits; compare them with acbridge read)" if len(finding.dialects) > 1 else ""),
         "framing daikin" if finding.version is None else f"VER {version_text(finding.version)}",

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from acbridge.dialects import fit
+from acbridge.dialects import naming
 from acbridge.dialects.catalog import LINES, Catalog
 from acbridge.dialects.layout import Decoded, Misfit, Read
 from acbridge.dialects.profile import Profile
@@ -165,7 +165,7 @@ class Explainer:
         if not self._dialect and not request.own and profiles[0].by_request[request].spec.group != "clock":
             seen = self._replies.setdefault(reply.address, {})
             seen[request] = data
-            profiles = fit.fitting(profiles, seen) or fit.fitting(profiles, {request: data})
+            profiles = naming.fitting(profiles, seen) or naming.fitting(profiles, {request: data})
             if len(profiles) != 1:
                 names = " or ".join(profile.name for profile in profiles)
                 out.meaning += (f"; it fits {names}" if names else "") + "; name its dialect with --dialect"

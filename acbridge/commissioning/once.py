@@ -24,7 +24,7 @@ async def read_once(spec: BusSpec, groups: Iterable[str]) -> Unit:
 
 
 async def command_once(spec: BusSpec, requested: Mapping[str, object]) -> tuple[dict[str, Value], Result]:
-    """What could be written as it was before, and the result. A bad command does not open the port."""
+    """The unit's settings before the command, and its result. A bad command does not open the port."""
     session = _Session(spec)
     unit = session.unit
     result: asyncio.Future[Result] = asyncio.get_running_loop().create_future()

@@ -5,7 +5,7 @@ import contextlib
 from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import dataclass, field, replace
 
-from acbridge.dialects import fit, identity
+from acbridge.dialects import identity, naming
 from acbridge.dialects.catalog import LINES, Catalog
 from acbridge.dialects.vocabulary import Value
 from acbridge.monotonic import now
@@ -14,7 +14,7 @@ from acbridge.protocol.framing import DIRECT_ADDRESS
 from acbridge.protocol.messages import Addressed, Broken, Foreign, Message, Reply, Request
 from acbridge.units.address import Address
 from acbridge.units.exchanges import Exchanges
-from acbridge.wire.outcome import Outcome
+from acbridge.wire.outcome import Failure, Outcome
 from acbridge.wire.port import Opener, PortError, open_port
 from acbridge.wire.spec import WireSpec
 from acbridge.wire.wire import Wire
@@ -25,7 +25,8 @@ _ANY_VERSION = 0x20
 _QUICK_CALL = 0.12
 _QUICK_SWEEP = 0.05
 """A slower unit is still found: its reply names its address, whenever it comes."""
-_TELLING_READS = ("47", "42", "44", "43")
+_STANDARD_READS = ("47", "42", "44", "43")
+_IDENTITY = Request("51")
 _REQUEST_LENGTH = 18
 
 
@@ -38,13 +39,18 @@ class Finding:
     identity: dict[str, Value] = field(default_factory=lambda: dict.fromkeys(identity.POINTS))
     direct: bool = False
     lines: list[int] = field(default_factory=list)
+    scale: int | None = None
+    """Where the dialects fit only at a scale that is not their own."""
+    nearest: str | None = None
 
     def as_json(self) -> dict[str, object]:
         return {
             "address": self.address,
             "dialect": self.dialects[0] if len(self.dialects) == 1 else None,
             "baudrate": self.baudrate,
+            "scale": self.scale,
             "candidates": self.dialects,
+            "nearest": self.nearest,
             "version": None if self.version is None else messages.version_text(self.version),
             "framing": "daikin" if self.direct else "ydt1363",
             "lines": self.lines,
@@ -103,7 +109,11 @@ class Scanner:
             await wire.close()
 
     def _overheard(self, message: Message | Broken) -> None:
-        if isinstance(message, Reply) and message.version is not None and 0 < message.address < 255:
+        if (
+            isinstance(message, Reply)
+            and message.version is not None
+            and message.address < messages.BROADCAST
+        ):
             self._answered[message.address] = message.version
         elif isinstance(message, Addressed) and "other_master" not in self.heard:
             self.heard.add("other_master")
@@ -121,19 +131,19 @@ class Scanner:
 
     async def _call_direct(self, wire: Wire) -> bool:
         if not isinstance(await self._ask(wire, Addressed(DIRECT_ADDRESS, 0, Request("100")), None), Reply):
+            wire.end_frame()
+            await asyncio.sleep(_QUICK_SWEEP)
             return False
         names = [profile.name for profile in self._catalog.all() if profile.spec.line]
         finding = Finding(1, wire.spec.baudrate, None, names, direct=True)
-        await self._drive(
-            wire, self._find_lines(Address(DIRECT_ADDRESS, 0, self._password, wire.guard), finding)
-        )
+        await self._drive(wire, self._find_lines(Address(DIRECT_ADDRESS, 0, self._password, wire), finding))
         self._found(finding)
         return True
 
     async def _sweep(self, wire: Wire, addresses: Sequence[int], later: Sequence[Wire]) -> bool:
         asked_at: dict[int, float] = {}
         doubtful: set[int] = set()
-        afterwards = sum(_time_for_one(other) for other in later) * len(addresses)
+        afterwards = sum(_time_for_one(other) for other in later) * 2 * len(addresses)
         noise = _noise(wire)
 
         def note_noise() -> None:
@@ -142,8 +152,9 @@ class Scanner:
             if noise != (noise := _noise(wire)):
                 doubtful.update(a for a, time in asked_at.items() if now() - time < 2 * wire.spec.timeout)
 
-        for index, address in enumerate(addresses):
-            left = (len(addresses) - index) * _time_for_one(wire) + afterwards
+        twice = [*addresses, *addresses]  # so that one lost frame hides no unit
+        for index, address in enumerate(twice):
+            left = (len(twice) - index) * _time_for_one(wire) + afterwards
             self.on_progress(f"sweeping at {wire.spec.baudrate} baud, address {address}", left)
             if address not in self.findings:
                 await self._ask(
@@ -167,7 +178,7 @@ class Scanner:
         return outcome
 
     async def _exchange(self, wire: Wire, request: Addressed, timeout: float | None = None) -> Outcome:
-        while (wait := max(wire.guard.free_at(request.address) - now(), wire.wait_for_quiet(now()))) > 0:
+        while (wait := max(wire.free_at(request.address) - now(), wire.wait_for_quiet(now()))) > 0:
             await asyncio.sleep(max(wait, 0.001))
         if not wire.is_open:
             raise PortError(f"{wire.spec.port} closed during the scan: check the adapter")
@@ -186,26 +197,39 @@ class Scanner:
                 self.on_progress(f"address {address} answers at {wire.spec.baudrate} baud", None)
                 finding = Finding(address, wire.spec.baudrate, version, [])
                 await self._drive(
-                    wire, self._identify(Address(address, version, self._password, wire.guard), finding)
+                    wire, self._identify(Address(address, version, self._password, wire), finding)
                 )
                 self._found(finding)
 
     def _identify(self, address: Address, finding: Finding) -> Exchanges[None]:
-        profiles = self._catalog.all()
-        replies: dict[Request, str] = {}
-        wanted = [Request(command) for command in _TELLING_READS]
-        wanted += [read.request for profile in profiles for read in profile.core_reads]
-        for request in dict.fromkeys(wanted):
-            candidates = fit.fitting(profiles, replies) or profiles
-            if len(replies) >= 2 and len(candidates) == 1:
-                break
-            if any(request in profile.by_request for profile in candidates):
+        profiles, replies = self._catalog.all(), dict[Request, str]()
+
+        def read(request: Request) -> Exchanges[None]:
+            outcome = yield from address.ask(request)
+            if isinstance(outcome, Failure) and not outcome.is_refusal:
                 outcome = yield from address.ask(request)
-                if isinstance(outcome, Reply) and outcome.data:
-                    replies[request] = outcome.data
-        outcome = yield from address.ask(Request("51"))
-        text = outcome.data if isinstance(outcome, Reply) else ""
-        found = fit.likely(profiles, replies, address.version, identity.decode(text, "standard")["model"])
+            if isinstance(outcome, Reply) and outcome.data:
+                replies[request] = outcome.data
+
+        for request in map(Request, _STANDARD_READS):
+            fitting = naming.fitting(profiles, replies)
+            if len(replies) >= 2 and len(fitting) == 1 and not fitting[0].spec.lookalikes:
+                break
+            yield from read(request)
+        # A vendor's read may be another vendor's write. So it goes only to a unit that fits so far, and
+        # only where the dialect cannot be told without it.
+        needed = {r.request for p in naming.fitting(profiles, replies) for r in p.reads if r.spec.required}
+        for request in sorted(needed - replies.keys()):
+            yield from read(request)
+        yield from read(_IDENTITY)
+        text = replies.pop(_IDENTITY, "")
+        found = naming.likely(
+            self._catalog, replies, address.version, identity.decode(text, "standard")["model"]
+        )
+        if found:
+            finding.scale = found[0].scale
+        elif near := naming.nearest(profiles, replies):
+            finding.nearest = near.name
         styles = (read.spec.identity for profile in found for read in profile.reads if read.spec.identity)
         finding.identity = identity.decode(text, next(styles, "standard"))
         finding.dialects, finding.version = [profile.name for profile in found], address.version

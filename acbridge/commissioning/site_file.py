@@ -35,6 +35,7 @@ def site_file(
     text += [f"    {key}: {value}" for key, value in keys.items() if value] + ["    units:"]
     for finding in findings:
         unit = f"address: {finding.address}, dialect: {' or '.join(finding.dialects) or 'unknown'}"
+        unit += f", scale: {finding.scale}" if finding.scale else ""
         if spec.units[0].password and finding.lines:
             unit += ', password: "${DAIKIN_PASSWORD}"'
         usable = finding in sure and finding.baudrate == baudrate

@@ -11,6 +11,7 @@ from acbridge.config.checks import Checks, peek
 from acbridge.config.expansion import Expansion
 from acbridge.config.model import BusConfig, Config, UnitConfig
 from acbridge.config.mqtt import check_mqtt
+from acbridge.config.web import check_web
 from acbridge.dialects.catalog import Catalog
 from acbridge.files.reading import YamlFile
 from acbridge.files.validation import validate
@@ -25,6 +26,7 @@ class Site:
     buses: list[BusSpec]
     state_dir: Path
     password: str | None = field(repr=False)
+    web_password: str | None = field(repr=False)
     variables: frozenset[str] = frozenset()
     """Those of the environment that the file uses."""
 
@@ -68,16 +70,19 @@ def build(file: YamlFile) -> Site:
     reported = len(file.problems)
     config = validate(file, Config)
     catalog = Catalog(peek(file.data, "profiles_dir", Path))
-    password = None
+    password = web_password = None
     if isinstance(file.data, dict):
         Checks(file, catalog).run()
         password = check_mqtt(file, file.data.get("mqtt"))
+        web_password = check_web(file, file.data.get("web"))
     file.problems[reported:] = [p for p in file.problems[reported:] if p.place not in expansion.refused]
     file.problems += catalog.problems
     file.check()
     assert config is not None
     buses = [_bus(config, bus, catalog) for bus in config.buses]
-    return Site(config, catalog, buses, _state_dir(config), password, frozenset(expansion.variables))
+    return Site(
+        config, catalog, buses, _state_dir(config), password, web_password, frozenset(expansion.variables)
+    )
 
 
 def _state_dir(config: Config) -> Path:

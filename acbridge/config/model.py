@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, PlainSerializer
 
 from acbridge.config.mqtt import HomeAssistantConfig, MqttConfig
 from acbridge.config.types import Masked, Seconds, Text, checked_by
-from acbridge.config.web import MetricsConfig
+from acbridge.config.web import HistoryConfig, MetricsConfig, WebConfig
 from acbridge.dialects.catalog import SCALES
 from acbridge.dialects.codecs import Digits
 from acbridge.files.scalars import Baudrate, Boolean, Integer, Number, Range, Version, one_of, plain, quoted
@@ -120,5 +120,7 @@ class Config(Section):
     mqtt: MqttConfig = Field(default_factory=MqttConfig)
     home_assistant: HomeAssistantConfig = Field(default_factory=HomeAssistantConfig)
     metrics: MetricsConfig = Field(default_factory=MetricsConfig)
+    web: WebConfig = Field(default_factory=WebConfig)
+    history: HistoryConfig = Field(default_factory=HistoryConfig)
     poll: PollConfig = Field(default_factory=PollConfig)
     buses: Annotated[list[BusConfig], Field(min_length=1)]

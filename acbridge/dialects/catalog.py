@@ -16,7 +16,7 @@ from acbridge.text import suggestion
 
 LINES = (0, 1, 2)
 SCALES = (1, 10, 100)
-_BUILT_IN = ("tower2021", "ver03", "v30", "emerson", "daikin")
+_BUILT_IN = ("tower2021", "ver03", "v30", "emerson", "daikin", "ydt1363", "acm03u1")
 _ADDED = ("ydt1363", "acm03u1")
 """0.1.0 did not have these, so a user's profile may have the name. It keeps it."""
 
@@ -126,7 +126,7 @@ class Catalog:
         for group, meanings in spec.points.items():
             for name, meaning in meanings.items():
                 place = ("points", group, name)
-                if name in vocabulary().points[group]:
+                if name in vocabulary().points[group] and name not in vocabulary().added:
                     file.report(place, "this point is built in; use it as it is, or choose another name")
                 elif meaning.kind not in vocabulary().kinds:
                     file.report(place, f"unknown kind; {suggestion(meaning.kind, vocabulary().kinds)}")

@@ -51,7 +51,7 @@ class _Compiler:
         size = sum(slot.size for slot in read.slots)
         if not spec.fields and not spec.identity:
             self._report(place, "needs fields")
-        elif size > min(spec.lengths, default=4000):
+        elif size > max(spec.lengths, default=4000):
             self._report(place, f"the fields take {size} characters, more than the reply has")
         return read
 
@@ -98,7 +98,7 @@ class _Compiler:
         except ValueError as error:
             self._report(place, str(error))
             return None
-        return Field(point, codec, inferred)
+        return Field(point, codec, inferred or self._spec.inferred)
 
     def _point(self, group: str, name: str | None) -> Point:
         if name is None or name in _DERIVED:

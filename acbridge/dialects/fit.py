@@ -1,18 +1,20 @@
 """Whether a unit's replies are in a dialect. The same bytes mean different things in each."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from acbridge.dialects.layout import Decoded, Misfit
+from acbridge.dialects.codecs import Quantity
+from acbridge.dialects.layout import Decoded, Misfit, Read
+from acbridge.dialects.model import Lookalike
 from acbridge.dialects.profile import Profile
 from acbridge.protocol.messages import Request
 
 Replies = Mapping[Request, str]
-_SCALE_WITNESSES = (
-    ("settings", "setpoint"),
-    ("settings", "return_temperature_high"),
-    ("analog", "return_temperature"),
-)
+SCALE_WINDOWS = {"setpoint": (5, 45), "return_temperature_high": (10, 90)}
+"""Either setting proves the scale: each window spans less than a factor of ten, so one scale alone passes."""
+_ANY_ROOM, _USUAL_ROOM = (1, 99), (7, 69)
+_OTHER_SCALES = (0.01, 0.1, 10, 100)
+_EMPTY_WORDS = ("", "0000", "0020", "2020", "7FFF", "8000", "FFFF")
 
 
 class Verdict(NamedTuple):
@@ -20,43 +22,107 @@ class Verdict(NamedTuple):
     scale_proven: bool = False
 
 
-def judge(profile: Profile, replies: Replies, *, strict: bool = False) -> Verdict:
-    """`strict` holds inferred layouts against the unit too, which telling dialects apart needs."""
-    decoded: list[tuple[Request, Decoded]] = []
-    for request, data in replies.items():
-        if read := profile.by_request.get(request):
+def judge(profile: Profile, replies: Replies, *, strict: bool = False, partial: bool = False) -> Verdict:
+    """`strict` holds inferred layouts against the unit too. `partial`: more replies may yet come."""
+    decoded: dict[Read, Decoded] = {}
+    for read in profile.reads:
+        if read.request in replies:
             try:
-                decoded.append((request, read.decode(data)))
+                decoded[read] = read.decode(replies[read.request])
             except Misfit as misfit:
                 if not read.lenient or (strict and not read.spec.optional):
-                    return Verdict(f"the reply to {request} has {misfit}")
-    if not any(profile.by_request[request] in profile.core_reads for request, _ in decoded):
+                    return Verdict(f"the reply to {read.request} has {misfit}")
+    if not decoded.keys() & set(profile.core_reads):
         return Verdict("no reply has the layout of this dialect")
-    for group, name in _SCALE_WITNESSES:
-        for request, reply in decoded:
+    for read in () if partial else profile.reads:
+        if read.spec.required and read not in decoded:
+            return Verdict(f"the unit does not answer {read.request}")
+    verdict = _judge_scale(profile, decoded)
+    if not verdict.objection and (objection := _lookalike(profile, decoded)):
+        return Verdict(objection)
+    return verdict
+
+
+def contradiction(profile: Profile, read: Read, decoded: Decoded) -> str | None:
+    """For a unit that has fitted: why this one reply, which has the layout, is another kind of unit's."""
+    for rule in profile.spec.lookalikes:
+        if read.request in rule.filled and _matches(rule, {read.request: decoded}):
+            return f"the reply to {read.request} has values where only {rule.dialect} has any"
+    settings = {name: _raw(profile, {read: decoded}, "settings", name) for name in SCALE_WINDOWS}
+    if not any(_within(value, SCALE_WINDOWS[name]) for name, value in settings.items()):
+        for name, value in settings.items():
+            if _fits_another_scale(name, value):
+                return f"the reply to {read.request} would make {name} {value} °C"
+    return None
+
+
+def proves_scale(name: str, value: object) -> bool:
+    return name in SCALE_WINDOWS and _within(value, SCALE_WINDOWS[name])
+
+
+def _judge_scale(profile: Profile, decoded: Mapping[Read, Decoded]) -> Verdict:
+    settings = {n: value for n in SCALE_WINDOWS if (value := _raw(profile, decoded, "settings", n))}
+    room = _raw(profile, decoded, "analog", "return_temperature")
+    if not settings:
+        if room and not _within(room, _ANY_ROOM):
+            return _would_make(profile, "analog", "return_temperature", room)
+        has_better_proof = any(("settings", name) in profile.fields for name in SCALE_WINDOWS)
+        return Verdict(None, scale_proven=bool(room) and not has_better_proof)
+    for name, value in settings.items():
+        if not proves_scale(name, value):
+            # Where each of the two settings points to another scale, the room decides.
+            outvoted = _fits_another_scale(name, value) and room and not _within(room, _USUAL_ROOM)
+            if outvoted or not any(proves_scale(*setting) for setting in settings.items()):
+                return _would_make(profile, "settings", name, value)
+    return Verdict(None, scale_proven=True)
+
+
+def _would_make(profile: Profile, group: str, name: str, value: float) -> Verdict:
+    return Verdict(f"the reply to {profile.reads_of(group, name)[0].request} would make {name} {value} °C")
+
+
+def _raw(profile: Profile, decoded: Mapping[Read, Decoded], group: str, name: str) -> float | None:
+    """A scaled point as it was sent, even where it cannot be physical."""
+    if (field := profile.fields.get((group, name))) and isinstance(field.codec, Quantity):
+        for reply in decoded.values():
             value = reply.unphysical.get(group, {}).get(name) or reply.values.get(group, {}).get(name)
-            if value and isinstance(value, int | float):
-                if 1 <= value <= 99:
-                    return Verdict(None, scale_proven=True)
-                return Verdict(f"the reply to {request} would make {name} {value} °C")
-    return Verdict()
+            if isinstance(value, int | float):
+                return value
+    return None
 
 
-def fitting(profiles: Sequence[Profile], replies: Replies) -> list[Profile]:
-    strictly = [p for p in profiles if judge(p, replies, strict=True).objection is None]
-    return strictly or [p for p in profiles if judge(p, replies).objection is None]
+def _within(value: object, window: tuple[int, int]) -> bool:
+    return isinstance(value, int | float) and window[0] <= value <= window[1]
 
 
-def likely(
-    profiles: Sequence[Profile], replies: Replies, version: int | None, model: object = None
-) -> list[Profile]:
-    """The dialects that fit; where several do, those that also match the unit's P, model and VER."""
-    found = fitting(profiles, replies)
-    preferences: tuple[Callable[[Profile], bool], ...] = (
-        lambda p: all(p.by_request[r].is_exact(data) for r, data in replies.items() if r in p.by_request),
-        lambda p: bool(p.spec.model) and str(model).startswith(str(p.spec.model)),
-        lambda p: p.spec.version == version,
+def _fits_another_scale(name: str, value: float | None) -> bool:
+    return value is not None and any(proves_scale(name, round(value * f, 4)) for f in _OTHER_SCALES)
+
+
+def _lookalike(profile: Profile, decoded: Mapping[Read, Decoded]) -> str | None:
+    by_request = {read.request: reply for read, reply in decoded.items()}
+    for rule in profile.spec.lookalikes:
+        if _matches(rule, by_request):
+            sign = "have values where only" if rule.filled else "have the field counts (P) that"
+            return f"its replies {sign} {rule.dialect} has" + " any" * bool(rule.filled)
+    return None
+
+
+def _matches(rule: Lookalike, decoded: Mapping[Request, Decoded]) -> bool:
+    def any_filled(words: Mapping[Request, list[int]]) -> bool:
+        return any(
+            "".join(decoded[request].words[number - 1 : number]).strip(" -").upper() not in _EMPTY_WORDS
+            for request in words.keys() & decoded.keys()
+            for number in words[request]
+        )
+
+    counts = [
+        decoded[request].stated_count == count for request, count in rule.counts.items() if request in decoded
+    ]
+    return (
+        all(request in decoded for request in rule.answers)
+        and not any(request in decoded for request in rule.lacks)
+        and (not rule.counts or (bool(counts) and all(counts)))
+        and (not rule.filled or any_filled(rule.filled))
+        and not any_filled(rule.empty)
     )
-    for matches in preferences:
-        found = list(filter(matches, found)) or found
-    return found

@@ -49,6 +49,8 @@ def extend(base: ProfileSpec, child: ProfileSpec, report: Report) -> tuple[Profi
     groups = base.points.keys() | child.points.keys()
     whole = {
         "title": child.title or (f"Based on {child.extends}" if child.extends else ""),
+        # A profile that extends another is often made for just the unit that the other turns away.
+        "lookalikes": child.lookalikes,
         "reads": merged,
         "write_only": write_only,
         "tables": base.tables | child.tables,

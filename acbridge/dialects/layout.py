@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from acbridge.dialects import identity
-from acbridge.dialects.codecs import Codec
+from acbridge.dialects.codecs import Codec, Quantity
 from acbridge.dialects.model import ReadSpec
 from acbridge.dialects.vocabulary import Point, Value, Values, standard_point
 from acbridge.protocol.messages import Request, hex_value
 
 FLAG_GROUPS = {"alarm": 0x01, "switch": 0x10}
+_SENTINELS = ("7FFF", "8000", "FFFF")
+"""What firmware sends for a failed sensor."""
 
 
 class Misfit(ValueError):
@@ -37,6 +40,12 @@ class Decoded(NamedTuple):
     values: Values
     unphysical: Values
     """What was sent for points that are null because no sensor could have measured it."""
+    blank: frozenset[str] = frozenset()
+    """The groups of which the reply holds nothing but zeros and fillers, as that of a starting unit does."""
+    words: tuple[str, ...] = ()
+    """Each field's characters, reserved ones too."""
+    stated_count: int | None = None
+    """P."""
 
     @property
     def module(self) -> int:
@@ -66,6 +75,17 @@ class Read:
         return self.spec.optional or self.spec.inferred
 
     @cached_property
+    def measures(self) -> bool:
+        """Whether a reply of nothing but zeros is impossible in a unit that runs."""
+        page = self.spec.group == "settings" and not self.request.own and len(self.fields) > 1
+        return "analog" in self.groups or page
+
+    @cached_property
+    def checks_itself(self) -> bool:
+        """Whether a reply can be told by more than its length."""
+        return any(slot.role in ("count", "echo") for slot in self.slots)
+
+    @cached_property
     def _counts(self) -> dict[int, int]:
         """For each count's slot, how many slots it counts."""
         marks = [index for index, slot in enumerate(self.slots) if slot.role == "count"]
@@ -84,16 +104,27 @@ class Read:
         flag, body = self._without_flag(data)
         values: Values = {group: {} for group in self.groups}
         unphysical: Values = {}
-        for slot, offset in zip(self.slots, self._offsets, strict=False):
-            text = body[offset : offset + slot.size]
+        blank = set(self.groups)
+        words = tuple(body[start:end] for start, end in pairwise(self._offsets))
+        for slot, text in zip(self.slots, words, strict=True):
             for point, codec, _ in slot.fields:
-                value = codec.decode(text) if text else None
-                bounds = point.kind.physical
-                if bounds and isinstance(value, int | float) and not bounds[0] <= value <= bounds[1]:
+                value = codec.decode(text) if len(text) == slot.size else None
+                if value is not None and text.strip("0"):
+                    blank.discard(point.group)
+                if isinstance(value, int | float) and not _is_physical(point, codec, text, value):
                     unphysical.setdefault(point.group, {})[point.name] = value
                     value = None
                 values[point.group][point.name] = value
-        return Decoded(flag, values, unphysical)
+        if self.measures and len(blank) == len(self.groups):
+            values = {group: dict.fromkeys(points) for group, points in values.items()}
+        count = next(iter(self._stated_counts(body)), None)
+        return Decoded(flag, values, unphysical, frozenset(blank), words, count)
+
+    def fits(self, data: str) -> bool:
+        try:
+            return bool(self.spec.identity or self._without_flag(data))
+        except Misfit:
+            return False
 
     def is_exact(self, data: str) -> bool:
         """Whether a reply has just the fields that the profile lists."""
@@ -122,17 +153,19 @@ class Read:
         return [hex_value(body[self._offsets[i] : self._offsets[i + 1]]) for i in self._counts]
 
     def _fits_exactly(self, body: str) -> bool:
-        if len(body) not in (self.spec.lengths or self._offsets[-1:]):
+        lengths = self.spec.lengths or self._offsets[-1:]
+        if len(body) not in lengths and not (self.spec.longer and len(body) > max(lengths)):
             return False
         if self.slots[0].role == "echo" and not body.upper().startswith(self.request.data):
             return False
-        return self._stated_counts(body) == list(self._counts.values())
+        # A unit that is starting may send even P as zero.
+        return self._stated_counts(body) == list(self._counts.values()) or not body.strip("0")
 
     def _fits_own_count(self, body: str) -> bool:
         if len(self._counts) != 1 or (stated := self._stated_counts(body)[0]) is None:
             return False
         ((index, known),) = self._counts.items()
-        extra = max(0, stated - known) * self.slots[-1].size
+        extra = max(0, stated - known) * self.slots[-1 if known else index - 1].size
         return len(body) == self._offsets[index + 1 + min(stated, known)] + extra
 
     def encode(self, values: Values, flag: int = 0) -> str:
@@ -140,7 +173,7 @@ class Read:
         if self.spec.identity:
             return identity.encode(values["info"], self.spec.identity)
         body = "".join(self._encode_slot(index, values) for index in range(len(self.slots)))
-        body = body.ljust(min(self.spec.lengths, default=0), "0")
+        body = body.ljust(next(iter(self.spec.lengths), 0), "0")
         return f"{flag:02X}{body}" if self.spec.flag else body
 
     def _encode_slot(self, index: int, values: Values) -> str:
@@ -159,3 +192,13 @@ class Read:
         if self.request.own:
             return ("F" if slot.fields else "0") * slot.size
         return ("20" * slot.size)[: slot.size]
+
+
+def _is_physical(point: Point, codec: Codec, text: str, value: float) -> bool:
+    kind = point.kind
+    if kind.physical and not kind.physical[0] <= value <= kind.physical[1]:
+        return False
+    if text.upper() not in _SENTINELS or not isinstance(codec, Quantity) or (kind.signed and text[0] in "Ff"):
+        return True
+    # An hour counter passes through every value, and a setting with no unit may be any code.
+    return kind.unit == "h" if point.group == "analog" else kind.unit is None

@@ -84,11 +84,27 @@ class ReadSpec(Section):
     group: Group
     flag: Boolean = False
     optional: Boolean = False
+    required: Boolean = False
     inferred: Boolean = False
     lengths: list[Annotated[Integer, Field(ge=0, le=4095)]] = Field(default_factory=list)
+    longer: Boolean = False
     unlike: Shape | None = None
     identity: Annotated[str, one_of("standard", "short", "raw", "lettered")] | None = None
     fields: list[FieldSpec] = Field(default_factory=list)
+
+
+Words = dict[Command, list[Annotated[Integer, Field(ge=1, le=4095)]]]
+
+
+class Lookalike(Section):
+    """Replies that have this profile's layout, and are another dialect's. All that is stated must hold."""
+
+    dialect: str
+    answers: list[Command] = Field(default_factory=list)
+    lacks: list[Command] = Field(default_factory=list)
+    counts: dict[Command, Integer] = Field(default_factory=dict)
+    filled: Words = Field(default_factory=dict)
+    empty: Words = Field(default_factory=dict)
 
 
 class CommandSet(Section):
@@ -108,6 +124,8 @@ class ProfileSpec(CommandSet):
     submodules: Boolean = False
     broadcast: Boolean = False
     model: str | None = None
+    inferred: Boolean = False
+    lookalikes: list[Lookalike] = Field(default_factory=list)
     tables: dict[str, Table] = Field(default_factory=dict)
     points: Meanings = Field(default_factory=dict)
     line: CommandSet | None = None

@@ -3,12 +3,25 @@
 from acbridge.dialects.vocabulary import Value, Values
 from acbridge.dialects.write import Write
 
+_NOTICE_OVERDUE = 30.0
+_FOR_EACH_MODE = ("setpoint", "fan_speed")
+
 
 class Rules:
-    """Each unit has its own."""
+    """Each unit has its own, which may remember things."""
 
-    def note(self, values: Values) -> None:
-        """Called with the values of each new reply."""
+    def __init__(self, direct: bool) -> None:
+        self._direct = direct
+
+    def note(self, data: str, values: Values, time: float) -> bool:
+        """Called with each reply that fits. True if that changes what is trusted."""
+        return False
+
+    def note_notice(self, own: bool, time: float) -> None:
+        """The interface sent an unasked frame: for this unit, or for another."""
+
+    def note_silence(self) -> None:
+        """The unit is offline."""
 
     def objection(self, values: Values) -> str | None:
         """Why a unit whose replies all fit must not come online."""
@@ -25,19 +38,62 @@ class Rules:
         """The unit's own limits for a setting in this mode."""
         return None
 
+    def check(self, name: str, mode: Value) -> None:
+        """Raises ValueError if the setting cannot be written in this mode."""
+
     def data(self, write: Write, value: Value, values: Values) -> str:
+        """Raises ValueError rather than send another value than this."""
         return write.codec.encode(value)
 
 
 class DaikinLine(Rules):
     """A *line* is an indoor unit behind a Daikin interface."""
 
-    def __init__(self) -> None:
+    def __init__(self, direct: bool) -> None:
+        super().__init__(direct)
         self._last_in_mode: dict[Value, Values] = {}
+        self._communication: Value = None
+        self._last_state: str | None = None
+        self._reported_lost = self._notices_come = False
+        self._own_notice_at: float | None = None
+        self._answers_since: float | None = None
 
-    def note(self, values: Values) -> None:
+    def note(self, data: str, values: Values, time: float) -> bool:
         if mode := values.get("settings", {}).get("mode"):
             self._last_in_mode[mode] = values
+        before = self._communication
+        if self._direct:
+            self._follow_notices(time)
+        else:
+            self._follow_replies(data, values)
+        return self._communication != before
+
+    def note_notice(self, own: bool, time: float) -> None:
+        self._notices_come = True
+        if own:
+            self._own_notice_at = time
+
+    def note_silence(self) -> None:
+        self._answers_since = None
+
+    def _follow_notices(self, time: float) -> None:
+        """In Daikin's own framing, a line's notice stops while the interface has lost it."""
+        self._answers_since = time if self._answers_since is None else self._answers_since
+        if self._own_notice_at is not None and time - self._own_notice_at < _NOTICE_OVERDUE:
+            self._communication = "ok"
+        elif self._notices_come and time - self._answers_since >= _NOTICE_OVERDUE:
+            self._communication = "fault"
+
+    def _follow_replies(self, data: str, values: Values) -> None:
+        """410's bit is the cause of the last report, and may stay set. Only a live line's state changes."""
+        if "switch" in values:
+            if self._last_state not in (None, data):
+                self._communication = "ok"
+            self._last_state = data
+        elif bit := values.get("alarm", {}).get("communication"):
+            if bit == "fault" and not self._reported_lost:
+                self._communication = "fault"
+            self._reported_lost = bit == "fault"
 
     def objection(self, values: Values) -> str | None:
         if values["switch"]["power"] is None or (
@@ -47,7 +103,8 @@ class DaikinLine(Rules):
         return None
 
     def trusted(self, values: Values) -> Values:
-        if values["alarm"]["communication"] == "fault":
+        values = values | {"alarm": values["alarm"] | {"communication": self._communication}}
+        if self._direct and self._communication == "fault":
             # The interface keeps answering for a line that it has lost, from memory.
             kept = ("communication", "connection")
             return {
@@ -66,16 +123,25 @@ class DaikinLine(Rules):
         return name != "fan_speed" or values["info"]["fan_steps"] != 0
 
     def bounds(self, name: str, values: Values, mode: Value) -> tuple[float, float] | None:
-        side = "heat" if mode == "heat" else "cool"
-        low, high = (values["info"][f"{side}_setpoint_{end}"] for end in ("min", "max"))
-        if name == "setpoint" and isinstance(low, int) and isinstance(high, int) and 0 < low <= high:
-            return low, high
-        return None
+        if name != "setpoint":
+            return None
+        limits = []
+        # In auto the unit takes the cooling or the heating setpoint, as it pleases.
+        for side in ("cool", "heat") if mode == "auto" else ("heat" if mode == "heat" else "cool",):
+            low, high = (values["info"][f"{side}_setpoint_{end}"] for end in ("min", "max"))
+            if isinstance(low, int) and isinstance(high, int) and 0 < low <= high:
+                limits.append((low, high))
+        return (max(low for low, _ in limits), min(high for _, high in limits)) if limits else None
+
+    def check(self, name: str, mode: Value) -> None:
+        if name in _FOR_EACH_MODE and (mode is None or str(mode).startswith("unknown_")):
+            raise ValueError("it is written for one mode, and the unit's mode is not known")
 
     def data(self, write: Write, value: Value, values: Values) -> str:
         """630 and 640 carry both modes: the other one gets what was last seen in it."""
-        if write.name not in ("setpoint", "fan_speed"):
+        if write.name not in _FOR_EACH_MODE:
             return write.codec.encode(value)
+        self.check(write.name, values["settings"]["mode"])
         current = "heat" if values["settings"]["mode"] == "heat" else "cool"
         data = ""
         for mode in ("cool", "heat"):
@@ -88,6 +154,8 @@ class DaikinLine(Rules):
             wanted = wanted or value
             if (bounds := self.bounds("setpoint", values, mode)) and isinstance(wanted, int | float):
                 wanted = min(max(wanted, bounds[0]), bounds[1])
+            if mode == current and wanted != value:
+                raise ValueError(f"the unit has gone to {mode}, where {value} is outside its limits")
             data += write.codec.encode(wanted)
         return data
 

@@ -42,6 +42,9 @@ def hvac_action(values: Values) -> Value:
     switch = values["switch"]
     if not switch["power"]:
         return None if switch["power"] is None else "off"
+    if "cooling" in switch and "mode" not in switch:
+        # Such a unit says what it does. Its compressor and its heater run for drying too.
+        switch = {name: value for name, value in switch.items() if name not in ("compressor", "heater")}
     if switch.get("compressor"):
         # In auto a running compressor may be cooling or heating, and no unit says which.
         return _COMPRESSOR_ACTIONS.get(switch.get("mode"))

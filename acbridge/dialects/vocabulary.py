@@ -52,6 +52,7 @@ Meanings = dict[Group, dict[Annotated[str, AfterValidator(_point_name)], Meaning
 
 class Vocabulary(Section):
     kinds: dict[str, Kind]
+    added: list[str]
     points: Meanings
 
 

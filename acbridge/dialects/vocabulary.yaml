@@ -2,17 +2,18 @@
 # rare: Home Assistant makes the entity disabled. at_most: the setting that this one may not exceed.
 kinds:
   temperature: {unit: °C, scaled: true, signed: true, physical: [-60, 200], device_class: temperature}
-  setpoint: {unit: °C, scaled: true, signed: true, physical: [-60, 200], device_class: temperature, range: [10, 45]}
+  setpoint: {unit: °C, scaled: true, signed: true, physical: [-60, 200], device_class: temperature, range: [5, 45]}
   temperature_limit: {unit: °C, scaled: true, signed: true, physical: [-60, 200], device_class: temperature, range: [-30, 70]}
   # No device class: Home Assistant would convert a difference to °F as if it were a temperature.
   temperature_band: {unit: °C, scaled: true, signed: true, physical: [-60, 200], range: [0, 20]}
   humidity: {unit: "%", scaled: true, physical: [0, 100], device_class: humidity, range: [0, 100]}
   humidity_band: {unit: "%", scaled: true, physical: [0, 100], range: [0, 20]}
-  voltage: {unit: V, scaled: true, device_class: voltage}
-  current: {unit: A, scaled: true, device_class: current}
-  pressure: {unit: bar, scaled: true, device_class: pressure}
-  frequency: {unit: Hz, device_class: frequency}
-  rpm: {unit: rpm, range: [0, 3000]}
+  voltage: {unit: V, scaled: true, physical: [0, 600], device_class: voltage}
+  current: {unit: A, scaled: true, physical: [0, 300], device_class: current}
+  pressure: {unit: bar, scaled: true, physical: [0, 100], device_class: pressure}
+  frequency: {unit: Hz, physical: [0, 400], device_class: frequency}
+  mains_frequency: {unit: Hz, scaled: true, physical: [0, 400], device_class: frequency}
+  rpm: {unit: rpm, physical: [0, 10000], range: [0, 3000]}
   percent: {unit: "%", range: [0, 100]}
   running_hours: {unit: h, device_class: duration, state_class: total_increasing}
   hours: {unit: h}
@@ -25,6 +26,11 @@ kinds:
   alarm: {type: alarm}
   text: {type: text}
   action: {type: action}
+
+# Names that 0.1.0 did not have. A user's profile may have taken one, and then keeps its own meaning for it.
+added: [humidifier_current, mains_frequency, temperature_1, temperature_2, temperature_3, temperature_4, compressor_2,
+  heater_2, coil_freeze_2, airflow, remote_shutdown, fire, compressor_service, heater_service, probe_sensor,
+  coil_freeze_lock, low_discharge_lock]
 
 points:
   analog:
@@ -57,6 +63,12 @@ points:
     outdoor_fan_rpm: {kind: rpm, en: Outdoor fan speed, zh: 室外风机转速, rare: true}
     compressor_frequency: {kind: frequency, en: Compressor frequency, zh: 压缩机频率, rare: true}
     valve_opening: {kind: number, en: Expansion valve opening, zh: 膨胀阀开度, rare: true}
+    humidifier_current: {kind: current, en: Humidifier current, zh: 加湿电流}
+    mains_frequency: {kind: mains_frequency, en: Mains frequency, zh: 电源频率}
+    temperature_1: {kind: temperature, en: Probe 1 temperature, zh: 温度1}
+    temperature_2: {kind: temperature, en: Probe 2 temperature, zh: 温度2}
+    temperature_3: {kind: temperature, en: Probe 3 temperature, zh: 温度3}
+    temperature_4: {kind: temperature, en: Probe 4 temperature, zh: 温度4}
   switch:
     power: {kind: boolean, en: Power, zh: 开关机}
     mode: {kind: choice, en: Running mode, zh: 运行模式}
@@ -65,9 +77,11 @@ points:
     fan_2_speed: {kind: choice, en: Second fan, zh: 风扇2风量, rare: true}
     four_way_valve: {kind: boolean, en: Four-way valve, zh: 四通阀, rare: true}
     compressor: {kind: running, en: Compressor, zh: 压缩机}
+    compressor_2: {kind: running, en: Compressor 2, zh: 压缩机2}
     compressor_frequency: {kind: frequency, en: Compressor frequency, zh: 压缩机频率}
     swing: {kind: running, en: Swinging, zh: 摆风状态, rare: true}
     heater: {kind: running, en: Heater, zh: 电加热}
+    heater_2: {kind: running, en: Heater 2, zh: 电加热2}
     fan: {kind: running, en: Fan, zh: 风机}
     cooling: {kind: running, en: Cooling, zh: 制冷}
     heating: {kind: running, en: Heating, zh: 加热}
@@ -133,6 +147,15 @@ points:
     high_pressure_lock: {kind: alarm, en: High pressure lockout, zh: 高压锁定}
     low_pressure_lock: {kind: alarm, en: Low pressure lockout, zh: 低压锁定}
     discharge_lock: {kind: alarm, en: Discharge lockout, zh: 排气锁定}
+    coil_freeze_2: {kind: alarm, en: Coil 2 freeze, zh: 盘管2冻结}
+    airflow: {kind: alarm, en: Airflow lost, zh: 气流丢失}
+    remote_shutdown: {kind: alarm, en: Remote shutdown, zh: 远程关机}
+    fire: {kind: alarm, en: Fire, zh: 火感告警}
+    compressor_service: {kind: alarm, en: Compressor service, zh: 压缩机维护}
+    heater_service: {kind: alarm, en: Heater service, zh: 电加热维护}
+    probe_sensor: {kind: alarm, en: Probe sensor, zh: 温度探头故障}
+    coil_freeze_lock: {kind: alarm, en: Coil freeze lockout, zh: 盘管冻结锁定}
+    low_discharge_lock: {kind: alarm, en: Low discharge lockout, zh: 排气低温锁定}
     caution: {kind: alarm, en: Caution, zh: 注意报}
     warning: {kind: alarm, en: Warning, zh: 警报}
     malfunction: {kind: alarm, en: Malfunction, zh: 异常}

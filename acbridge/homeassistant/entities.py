@@ -23,8 +23,8 @@ _LABELS = {
     "events_waiting": {"en": "Events waiting", "zh": "待发事件"},
 }
 _ON_THE_THERMOSTAT = ("switch_hvac_mode", "switch_hvac_action", "settings_target_temperature")
-_ALWAYS = ("alarm_fault_code",)
-"""Null is its healthy value."""
+_ALWAYS = ("alarm_fault_code", "alarm_communication")
+"""These can be null for good in a healthy unit."""
 
 
 def key_of(group: str, name: str) -> str:
@@ -33,10 +33,12 @@ def key_of(group: str, name: str) -> str:
 
 def bridge_entities(language: str) -> dict[str, Entity]:
     diagnostic = {"entity_category": "diagnostic"}
-    status = _own("status", language, "binary_sensor", "status", "'ON' if value == 'online' else 'OFF'")
+    status = _own("status", language, "binary_sensor", "status", "value")
     waiting = _own("events_waiting", language, "sensor", "stats", "value_json.events_waiting")
     return {
-        "status": status | diagnostic | {"device_class": "connectivity"},
+        "status": status
+        | diagnostic
+        | {"device_class": "connectivity", "payload_on": "online", "payload_off": "offline"},
         "events_waiting": waiting | diagnostic | {"availability_topic": "~/status"},
     }
 
@@ -54,6 +56,11 @@ def _only(name: str, test: str) -> str:
 
 def _either(name: str, on: str) -> str:
     return f"{{% set v = value_json.get('{name}') %}}{{{{ None if v is none else 'ON' if {on} else 'OFF' }}}}"
+
+
+def _dial(name: str) -> str:
+    """Sliders send many values a second, and in °F none of them is on the unit's step."""
+    return f'{{"{name}": {{{{ value }}}}, "dial": true}}'
 
 
 class Entities:
@@ -141,6 +148,8 @@ class Entities:
         low, high = self._bounds(write)
         return entity | _given(
             platform="number",
+            command_topic="~/set",
+            command_template=_dial(name),
             min=low,
             max=high,
             step=max(write.step, 0.5),
@@ -188,7 +197,8 @@ class Entities:
                 "temp_step": max(write.step, 0.5),
                 "temperature_state_topic": "~/settings",
                 "temperature_state_template": "{{ value_json.get('target_temperature') }}",
-                "temperature_command_topic": "~/set/target_temperature",
+                "temperature_command_topic": "~/set",
+                "temperature_command_template": _dial("target_temperature"),
             }
         if "fan_speed" in self._writes and self._shown("settings", "fan_speed"):
             speeds: list[Value] = self._writes["fan_speed"].choices

@@ -13,7 +13,7 @@ DIRECT_ADDRESS = 0
 """Daikin's own frame names no address: there is one interface on the port."""
 
 # From 80H up, a code is a vendor's command in a request and a vendor's error in a reply.
-_BARE_VENDOR_COMMANDS = frozenset({0x81, 0x82, 0x83, 0xC2, 0xC7})
+_BARE_VENDOR_COMMANDS = frozenset({0x81, 0x82, 0x83, 0x85, 0xC2, 0xC7})
 _PASSWORD = re.compile(rb"((?:60[Ee]0....|\x02)[12]10)[^\x03\r]{6,}.*", re.DOTALL)
 
 

@@ -1,5 +1,6 @@
 """What is known of one address: its VER and its login. A Daikin interface and its lines share one."""
 
+import math
 from collections.abc import Sequence
 
 from acbridge.logs import log
@@ -8,20 +9,30 @@ from acbridge.protocol import messages
 from acbridge.protocol.messages import Addressed, Reply, Request
 from acbridge.units.exchanges import Exchanges
 from acbridge.units.spec import UnitSpec
-from acbridge.wire.guard import Guard
 from acbridge.wire.outcome import Cause, Failure, Outcome
+from acbridge.wire.wire import Wire
 
 
 class Address:
-    def __init__(self, number: int, version: int, password: str | None, guard: Guard) -> None:
+    def __init__(self, number: int, version: int, password: str | None, wire: Wire) -> None:
         self.number, self.version = number, version
         self._password = (password or "").ljust(8, "F")
-        self._guard = guard
+        self._wire = wire
+        self.may_be_deaf_until = -math.inf
+        """After a write, silence is no sign that the unit has gone."""
         self._warned_of_password = False
+
+    @property
+    def has_other_client(self) -> bool:
+        return now() < self._wire.other_client_until
+
+    @property
+    def needs_pauses(self) -> bool:
+        return self._wire.paces[self.number].pause > 0
 
     def distrust(self) -> None:
         """The last reply was not the answer, so the answer may be yet to come."""
-        self._guard.owe(self.number, now(), ours=False)
+        self._wire.guard.distrust(self.number, now())
 
     def ask(self, request: Request, *, write: bool = False) -> Exchanges[Outcome]:
         """A good reply's data, or why there is none. A write is repeated only if the unit turned it down."""
@@ -81,13 +92,13 @@ class Address:
         return Failure(Cause.REFUSED, hint)
 
 
-def addresses_of(units: Sequence[UnitSpec], guard: Guard) -> dict[int, Address]:
+def addresses_of(units: Sequence[UnitSpec], wire: Wire) -> dict[int, Address]:
     """Of the units at one address, any may give the version and the password."""
     addresses = {}
     for number in {unit.wire_address for unit in units}:
         sharing = [unit for unit in units if unit.wire_address == number]
         version = next((u.version for u in sharing if u.version is not None), sharing[0].profile.spec.version)
         addresses[number] = Address(
-            number, version, next((u.password for u in sharing if u.password), None), guard
+            number, version, next((u.password for u in sharing if u.password), None), wire
         )
     return addresses

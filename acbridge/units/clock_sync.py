@@ -16,6 +16,10 @@ class ClockSync:
     def __init__(self, unit: Unit) -> None:
         self._unit, self._write = unit, unit.profile.writes["clock"]
         self._set_at = -math.inf
+        if unit.spec.timezone is None and clock.system_is_on_utc():
+            hint = "the system is on UTC, which may not be the site's time: set timezone, like Asia/Shanghai"
+            log.warning("sync_clock leaves the clock alone", unit=unit.id, hint=hint)
+            self._set_at = math.inf
 
     def command(self) -> Command | None:
         """The command that sets the clock, if it is time for one."""

@@ -11,12 +11,17 @@ from acbridge.text import timestamp
 CommandId = str | int | float | None
 
 
-class Rejection(Exception):
-    """Why a command goes no further. Its status is another if something has been written by then."""
+class Stop(Exception):
+    """Ends a command early, with the status and the error code of its result."""
 
-    def __init__(self, code: str, message: str, status: str = "rejected") -> None:
+    def __init__(self, status: str, code: str, message: str) -> None:
         super().__init__(message)
-        self.code, self.status = code, status
+        self.status, self.code = status, code
+
+
+class Rejection(Stop):
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__("rejected", code, message)
 
 
 class Result(NamedTuple):
@@ -46,6 +51,8 @@ class Command:
     id: CommandId = None
     expires: float | None = None
     """By the wall clock, as the sender gave it."""
+    dial: bool = False
+    """From a dial or a slider: its numbers are rounded, and a later one may take its place."""
     rejection: Rejection | None = None
     """For a payload that could be read only in part. Its result still carries its id."""
     broadcast_with: "list[Command]" = field(default_factory=list)

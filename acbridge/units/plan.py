@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from acbridge.dialects import thermostat
+from acbridge.dialects import fit, thermostat
 from acbridge.dialects.layout import Read
 from acbridge.dialects.profile import Profile
 from acbridge.dialects.vocabulary import Value, Values
@@ -18,7 +18,8 @@ class Change(NamedTuple):
     write: Write
     value: Value
     asked_as: str
-    """Its name in the command."""
+    asked_for: Value
+    """Its name and its value in the command, where `hvac_mode` stands for two changes."""
 
 
 def reads_first(profile: Profile, wanted: Wanted) -> list[Read]:
@@ -42,10 +43,12 @@ def plan(unit: Unit, wanted: Wanted) -> list[Change]:
     for asked_as, value in wanted.items():
         if asked_as != "hvac_mode":
             name = _setpoint_name(profile, wanted, mode) if asked_as == "target_temperature" else asked_as
-            _check(unit, profile.writes[name], value, mode)
-            changes.append(Change(profile.writes[name], value, asked_as))
+            changes.append(Change(profile.writes[name], value, asked_as, value))
+    for change in changes:
+        _check(unit, change.write, change.value, mode)
     settings = values.get("settings", {})
     check_pairs(profile, wanted, settings | wanted)
+    _check_scale_stays_proven(changes, settings)
     second = {_second_of(pair, wanted, settings) for pair in pairs(profile, wanted)}
     return sorted(changes, key=lambda change: (_ORDER.index(_stage(change)), change.write.name in second))
 
@@ -62,6 +65,10 @@ def _check(unit: Unit, write: Write, value: Value, mode: Value) -> None:
     rules, values, kind = unit.readings.rules, unit.readings.values, write.point.kind.type
     if not rules.offers(write.name, values):
         raise Rejection("unknown_setting", f"this unit has no {write.name}")
+    try:
+        rules.check(write.name, mode)
+    except ValueError as error:
+        raise Rejection("bad_value", f"{write.name}: {error}") from None
     if kind == "number" and isinstance(value, int | float):
         for bounds in filter(
             None, (unit.spec.permissions.bounds(write), rules.bounds(write.name, values, mode))
@@ -73,8 +80,20 @@ def _check(unit: Unit, write: Write, value: Value, mode: Value) -> None:
         and not write.request.own
         and not unit.scale_proven
     ):
-        message = "the unit shows no temperature that proves its scale, so no setting is written"
+        message = "the unit shows no setpoint or alarm limit that proves its scale, so no setting is written"
         raise Rejection("dialect_mismatch", message)
+
+
+def _check_scale_stays_proven(changes: list[Change], settings: dict[str, Value]) -> None:
+    """Such a write would take, and the unit would never fit its dialect again."""
+    after = settings | {change.write.name: change.value for change in changes}
+    for write, value, _, _ in changes:
+        if write.name in fit.SCALE_WINDOWS and not any(
+            fit.proves_scale(*setting) for setting in after.items()
+        ):
+            low, high = fit.SCALE_WINDOWS[write.name]
+            message = f"{write.name} alone proves the scale, so it must be from {low} to {high}, not {value}"
+            raise Rejection("out_of_range", message)
 
 
 def _second_of(pair: tuple[str, str], wanted: Wanted, settings: dict[str, Value]) -> str:
@@ -93,13 +112,13 @@ def _stage(change: Change) -> str:
 
 
 def _hvac_changes(profile: Profile, hvac_mode: Value, values: Values) -> list[Change]:
-    changes = [Change(profile.writes["power"], hvac_mode != "off", "hvac_mode")]
+    changes = [Change(profile.writes["power"], hvac_mode != "off", "hvac_mode", hvac_mode)]
     if hvac_mode == "off":
         return changes
     write = profile.writes.get("mode")
     for mode, means in thermostat.AS_HVAC_MODE.items():
         if write and means == hvac_mode and mode in write.choices:
-            return [Change(write, mode, "hvac_mode"), *changes]
+            return [Change(write, mode, "hvac_mode", hvac_mode), *changes]
     present = thermostat.hvac_mode(values | {"switch": values["switch"] | {"power": True}})
     if hvac_mode != present:
         message = (

@@ -4,17 +4,19 @@ An offline unit gets a *survey*: it is read through, and comes online only if it
 A *probe* is the survey of a unit that has failed one already.
 """
 
+import math
 from collections.abc import Sequence
 
 from acbridge.dialects.layout import Decoded, Misfit, Read
 from acbridge.logs import log
 from acbridge.monotonic import now
 from acbridge.units.address import Address
-from acbridge.units.exchanges import Exchanges
+from acbridge.units.doubts import Doubts, vendor_codes
+from acbridge.units.exchanges import Exchanges, Pause
 from acbridge.units.readings import Reading
 from acbridge.units.schedule import Schedule
 from acbridge.units.unit import Unit
-from acbridge.wire.outcome import Cause, Failure
+from acbridge.wire.outcome import OTHER_CLIENT, Cause, Failure
 
 FAILURES_TO_OFFLINE = 3
 _PROBE_INTERVAL = 5.0
@@ -24,10 +26,13 @@ _RARELY = 600.0
 _RETRY = 2.0
 _STALE = 30.0
 """How long a read's values stand when it alone keeps failing."""
+_TRUE_REPLY_WITHIN = 0.5
+_UNSURE = Failure(Cause.UNSURE, OTHER_CLIENT)
+_STARTING = Failure(Cause.STARTING, "the unit sends only zeros, as it does while it starts")
 
 
 def _has_spoken(outcome: Reading | Failure) -> bool:
-    return isinstance(outcome, Reading) or outcome.cause in (Cause.LACKING, Cause.OTHER_MODULE)
+    return isinstance(outcome, Reading) or outcome.cause in (Cause.LACKING, Cause.OTHER_MODULE, Cause.UNSURE)
 
 
 class Reader:
@@ -37,12 +42,15 @@ class Reader:
         self.failures = 0
         """Failed exchanges in a row."""
         self.probe_at = now()
+        self.switched_at = -math.inf
+        """When we last changed the unit's mode or power."""
         self._surveyed = False
+        self._doubts = Doubts(unit)
         self._strikes: dict[Read, int] = {}
         """Each read's own failures in a row."""
         self._answered_at: dict[Read, float] = {}
-        self._starved: Read | None = None
-        """The read whose failure the unit's link names, while the other reads are answered."""
+        self._starved: set[Read] = set()
+        """The reads that have stopped being answered while others are. The unit's link names one."""
 
     @property
     def due(self) -> float:
@@ -62,10 +70,12 @@ class Reader:
         else:
             yield from self._survey()
         self._surveyed = True
-        if not self.failures:
-            self.probe_at = now() + _MISMATCH_INTERVAL * (not self.unit.online)
+        if self.failures >= FAILURES_TO_OFFLINE:
+            self.probe_at = now() + _PROBE_INTERVAL
+        elif self.failures or self.unit.online:
+            self.probe_at = now()
         else:
-            self.probe_at = now() + _PROBE_INTERVAL * (self.failures >= FAILURES_TO_OFFLINE)
+            self.probe_at = now() + _MISMATCH_INTERVAL
 
     def get(self, groups: Sequence[str]) -> Exchanges[None]:
         for read in self.unit.profile.reads:
@@ -73,119 +83,157 @@ class Reader:
                 yield from self.refresh(read)
         self.unit.announce(groups)
 
-    def _survey(self) -> Exchanges[None]:
-        unit, core = self.unit, self.unit.profile.core_reads
-        # Each failed survey opens with the next read, in case the unit ignores just one of them.
-        witness = core[self.failures % len(core)]
-        if not _has_spoken(outcome := (yield from self._fetch(witness))):
-            self._count_failure(outcome)
-            return
-        outcomes = {witness: outcome}
-        for read in (*core, *core):
-            if read in outcomes and _has_spoken(outcomes[read]):
-                continue
-            outcomes[read] = yield from self._fetch(read)
-            if not _has_spoken(outcomes[read]) and not (yield from self._still_answers(witness, outcomes)):
-                return
-        self.failures = 0
-        readings = {
-            read: outcome if isinstance(outcome, Reading) else None for read, outcome in outcomes.items()
-        }
-        if objection := unit.objection(readings):
-            unit.go_offline("dialect_mismatch", objection)
-            return
-        yield from self._survey_the_rest(outcomes)
-        self._strikes, self._answered_at, self._starved = {}, {}, None
-        self.schedule.restart()
-        unit.forget()
-        for read in unit.profile.reads:
-            if read in outcomes:
-                self._absorb(read, outcomes[read])
-        if objection := unit.readings.rules.objection(unit.readings.reported):
-            unit.go_offline("dialect_mismatch", objection)
-        else:
-            unit.go_online()
-
-    def _still_answers(self, witness: Read, outcomes: dict[Read, Reading | Failure]) -> Exchanges[bool]:
-        """Tells a unit that ignores one command from a unit that has gone."""
-        for _ in range(FAILURES_TO_OFFLINE - 1):
-            if _has_spoken(outcome := (yield from self._fetch(witness))):
-                outcomes[witness] = outcome
-                return True
-            self._count_failure(outcome)
-        return False
-
-    def _survey_the_rest(self, outcomes: dict[Read, Reading | Failure]) -> Exchanges[None]:
-        """The optional reads. Alarms must not wait for them: after a slow one, polls make the rest."""
-        for read in self.unit.profile.reads:
-            if read not in outcomes:
-                asked = now()
-                outcome = outcomes[read] = yield from self._fetch(read)
-                if isinstance(outcome, Failure) and outcome.cause is Cause.LACKING:
-                    outcomes |= dict.fromkeys(self._like(read), outcome)
-                if not _has_spoken(outcome) or now() - asked > _RETRY:
-                    return
-
     def refresh(self, read: Read) -> Exchanges[Reading | Failure]:
         """Read an online unit, and publish what it says."""
-        unit = self.unit
+        unit, doubts = self.unit, self._doubts
         outcome = yield from self._fetch(read)
+        if isinstance(outcome, Reading) and doubts.may_be_starting(read, outcome) and doubts.analog_read:
+            yield from self.refresh(doubts.analog_read)
+            if unit.online and not doubts.may_be_starting(read, outcome):
+                outcome = yield from self._fetch(read)
+        if isinstance(outcome, Reading) and unit.online:
+            if isinstance(outcome.decoded, Misfit) and self.address.has_other_client:
+                self.address.distrust()
+                outcome = _UNSURE
+            elif misfit := doubts.misfit(read, outcome):
+                self.address.distrust()
+                outcome = misfit
         if not unit.online:
             return Failure(Cause.SILENT, "the unit is offline")
-        if isinstance(outcome, Reading):
-            last = unit.readings.latest.get(read)
-            misfit = isinstance(outcome.decoded, Misfit) and not read.lenient
-            unjudged = last is None or (not unit.scale_proven and last.decoded is not outcome.decoded)
-            if unjudged or (misfit and self._strikes.get(read, 0) >= FAILURES_TO_OFFLINE - 1):
-                if objection := unit.objection(unit.readings.latest | {read: outcome}):
-                    unit.go_offline("dialect_mismatch", objection)
-                    return Failure(Cause.MISFIT, objection)
-            elif misfit:
-                self.address.distrust()
-                outcome = Failure(Cause.MISFIT, f"the reply to {read.request} has {outcome.decoded}")
         if _has_spoken(outcome):
             self.failures = 0
         elif read in self._answered_at or not self._answered_at:
             self._count_failure(outcome)
-        if unit.online:
-            self._absorb(read, outcome)
-        return outcome
-
-    def _fetch(self, read: Read) -> Exchanges[Reading | Failure]:
-        """The main module's answer. No request names a module: after a sub-module's, we ask again."""
-        unit = self.unit
-        for _ in range(_MODULES):
-            outcome = yield from self.address.ask(read.request)
-            if isinstance(outcome, Failure):
-                return outcome
-            reading = unit.readings.decode(read, outcome)
-            if not unit.hand_to_submodule(read, reading):
-                return reading
-        return Failure(Cause.OTHER_MODULE, f"only sub-modules answer {read.request}")
+        return self._absorb(read, outcome) if unit.online else outcome
 
     def _count_failure(self, failure: Reading | Failure) -> None:
         assert isinstance(failure, Failure)
         self.failures += 1
+        if self.unit.online and now() < self.address.may_be_deaf_until:
+            return
         if self.failures >= FAILURES_TO_OFFLINE:
             self.unit.go_offline(failure.problem, failure.hint)
         elif not self.unit.online:
             self.unit.set_trouble(failure.problem, failure.hint)
 
-    def _absorb(self, read: Read, outcome: Reading | Failure) -> None:
+    def _survey(self) -> Exchanges[None]:
         unit = self.unit
+        if (outcomes := (yield from self._read_core())) is None:
+            return
+        self.failures = 0
+        if objection := unit.objection({r: o for r, o in outcomes.items() if isinstance(o, Reading)}):
+            unsure = self.address.has_other_client
+            unit.go_offline(*(("other_master", OTHER_CLIENT) if unsure else ("dialect_mismatch", objection)))
+            return
+        yield from self._read_the_rest(outcomes)
+        self._doubts, self._strikes, self._answered_at, self._starved = Doubts(unit), {}, {}, set()
+        self.schedule.restart()
+        unit.forget()
+        # The measurements come first, since they show whether the others' zeros can be believed.
+        for read in sorted(outcomes, key=lambda read: (not read.measures, unit.profile.reads.index(read))):
+            self._absorb(read, outcomes[read])
+        if objection := unit.readings.rules.objection(unit.readings.reported):
+            unit.go_offline("dialect_mismatch", objection)
+        else:
+            unit.go_online()
+
+    def _read_core(self) -> Exchanges[dict[Read, Reading | Failure] | None]:
+        """The reads that decide the fit. None if the unit is not there."""
+        core = self.unit.profile.core_reads
+        # Each failed survey opens with the next read, in case the unit ignores just one of them.
+        opening = core[self.failures % len(core)]
+        if not _has_spoken(outcome := (yield from self._fetch(opening))):
+            self._count_failure(outcome)
+            return None
+        outcomes = {opening: outcome} if opening is core[0] else {}
+        # An odd reply may be another client's, and is asked for again, unless the unit is known not to fit.
+        patient = not (self.unit.link and self.unit.link.problem == "dialect_mismatch")
+        for read in core:
+            outcome = outcomes.get(read) or (yield from self._fetch(read))
+            if (
+                patient
+                and isinstance(outcome, Reading)
+                and isinstance(outcome.decoded, Misfit)
+                and not read.lenient
+            ):
+                self.address.distrust()
+                outcome = yield from self._fetch(read)
+                patient = self.address.has_other_client
+            elif not _has_spoken(outcome):
+                outcome = yield from self._fetch(read)
+            if not _has_spoken(outcome) and not (yield from self._still_answers(opening)):
+                return None
+            outcomes[read] = outcome
+        return outcomes
+
+    def _still_answers(self, read: Read) -> Exchanges[bool]:
+        """Tells a unit that ignores one command from a unit that has gone."""
+        for _ in range(FAILURES_TO_OFFLINE - 1):
+            if _has_spoken(outcome := (yield from self._fetch(read))):
+                return True
+            self._count_failure(outcome)
+        return False
+
+    def _read_the_rest(self, outcomes: dict[Read, Reading | Failure]) -> Exchanges[None]:
+        """The optional reads. Alarms must not wait for them: after a slow one, polls make the rest."""
+        for read in self.unit.profile.reads:
+            if read not in outcomes:
+                asked = now()
+                if self.address.needs_pauses:
+                    return
+                outcomes[read] = yield from self._fetch(read)
+                if not _has_spoken(outcomes[read]) or now() - asked > _RETRY:
+                    return
+
+    def _fetch(self, read: Read) -> Exchanges[Reading | Failure]:
+        """A new vendor's alarm code may be the first sign of another client, so it must come twice."""
+        first = yield from self._ask(read)
+        if not isinstance(first, Reading) or not self._doubts.has_new_vendor_code(read, first):
+            return first
+        yield Pause(_TRUE_REPLY_WITHIN)
+        second = yield from self._ask(read)
+        if isinstance(second, Reading) and self._doubts.has_new_vendor_code(read, second):
+            return second if vendor_codes(second) == vendor_codes(first) else _UNSURE
+        return second
+
+    def _ask(self, read: Read) -> Exchanges[Reading | Failure]:
+        """The main module's answer. No request names a module: after a sub-module's, we ask again."""
+        for _ in range(_MODULES):
+            outcome = yield from self.address.ask(read.request)
+            crowded = self.address.has_other_client
+            if isinstance(outcome, Failure):
+                return _UNSURE if crowded and outcome.cause in (Cause.LACKING, Cause.REFUSED) else outcome
+            reading = self.unit.readings.decode(read, outcome)
+            if (
+                crowded
+                and isinstance(reading.decoded, Decoded)
+                and self._doubts.could_be_another_reply(read, reading)
+            ):
+                return _UNSURE
+            if not self.unit.hand_to_submodule(read, reading):
+                return reading
+        return Failure(Cause.OTHER_MODULE, f"only sub-modules answer {read.request}")
+
+    def _absorb(self, read: Read, outcome: Reading | Failure) -> Reading | Failure:
         if isinstance(outcome, Failure):
             self._strike(read, outcome)
-            return
+            return outcome
         self._strikes.pop(read, None)
         self._answered_at[read] = now()
-        last = unit.readings.latest.get(read)
-        unit.take(read, outcome)
+        last, was_starting = self.unit.readings.latest.get(read), self._doubts.is_starting(read)
+        believed = self._doubts.take(read, outcome)
         self.schedule.done(read)
-        if isinstance(outcome.decoded, Decoded):
+        if self._doubts.is_starting(read):
+            self.schedule.retry(read, _RETRY)
+        elif was_starting and "analog" in read.groups:
+            self.schedule.pull("settings", "setpoint", besides=read)
+        if believed and isinstance(outcome.decoded, Decoded):
             self.schedule.follow(read, outcome.decoded, last.decoded if last else None)
-        if read is self._starved:
-            self._starved = None
-            unit.set_trouble(None)
+        if read in self._starved:
+            self._starved.remove(read)
+            if not self._starved:
+                self.unit.set_trouble(None)
+        return outcome if believed else _STARTING
 
     def _strike(self, read: Read, failure: Failure) -> None:
         strikes = self._strikes[read] = self._strikes.get(read, 0) + 1
@@ -194,23 +242,27 @@ class Reader:
             stale = strikes >= FAILURES_TO_OFFLINE and now() - self._answered_at[read] > _STALE
             if (stale or failure.cause is Cause.LACKING) and self.unit.readings.latest.get(read):
                 self.unit.take(read, None)
-                self._starved = read
+                self._starved.add(read)
                 self.unit.set_trouble(
                     failure.problem, f"the points of {read.request} are null: {failure.hint}"
                 )
         elif failure.cause is Cause.LACKING or strikes >= 2:
-            # Alarms and switches that merely went unanswered are too important to leave for long.
-            vital = failure.cause is not Cause.LACKING and not read.spec.optional
-            for like in self._like(read) if failure.cause in (Cause.LACKING, Cause.SILENT) else [read]:
-                self.unit.take(like, None)
-                self.schedule.postpone(like, _STALE if vital else _RARELY)
-            if self.unit.first_time((read.request.command, failure.cause)):
-                details = {"command": str(read.request), "reason": failure.hint}
-                log.info("no values from one command", unit=self.unit.id, **details)
+            self._give_up_for_now(read, failure)
         else:
             self.schedule.postpone(read, _RETRY)
 
-    def _like(self, read: Read) -> list[Read]:
-        """The reads that a unit lacks if it lacks this one: those with the same command."""
+    def _give_up_for_now(self, read: Read, failure: Failure) -> None:
+        """For a read that has never been answered."""
+        # Alarms and switches that merely went unanswered are too important to leave for long.
+        soon = failure.cause is Cause.UNSURE or (
+            failure.cause is not Cause.LACKING and not read.spec.optional
+        )
+        # Silence is dear, so a command with many registers, none of which was answered, is given up whole.
         same = [other for other in self.unit.profile.reads if other.request.command == read.request.command]
-        return [read] if any(other in self._answered_at for other in same) else same
+        whole = failure.cause is Cause.SILENT and not self._answered_at.keys() & same
+        for each in same if whole else [read]:
+            self.unit.take(each, None)
+            self.schedule.postpone(each, _STALE if soon else _RARELY)
+        if self.unit.first_time((read.request.command, failure.cause)):
+            details = {"command": str(read.request), "reason": failure.hint}
+            log.info("no values from one command", unit=self.unit.id, **details)

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from acbridge.dialects import thermostat
 from acbridge.dialects.layout import Decoded, Misfit, Read
+from acbridge.dialects.rules import Rules
 from acbridge.dialects.vocabulary import Value, Values, is_active
+from acbridge.monotonic import now
 from acbridge.protocol.messages import Reply, version_text
 from acbridge.units import clock
 from acbridge.units.spec import UnitSpec
@@ -22,9 +24,9 @@ class Reading(NamedTuple):
 
 
 class Readings:
-    def __init__(self, spec: UnitSpec) -> None:
+    def __init__(self, spec: UnitSpec, rules: Rules) -> None:
         self._spec, self._profile = spec, spec.profile
-        self.rules = spec.profile.rules()
+        self.rules = rules
         self.latest: dict[Read, Reading | None] = {}
         """None for a read that the unit lacks, or has stopped answering."""
         self.reported: Values = {
@@ -49,12 +51,17 @@ class Readings:
     def store(self, read: Read, reading: Reading | None) -> bool:
         """Whether a value may have changed. With no reading that fits, the read's points are null."""
         last, self.latest[read] = self.latest.get(read), reading
-        if reading and last and reading.decoded is last.decoded and "clock" not in read.groups:
-            return False
-        if reading and isinstance(reading.decoded, Decoded):
-            for group, points in reading.decoded.values.items():
+        decoded = reading.decoded if reading else None
+        noted = (
+            reading
+            and isinstance(decoded, Decoded)
+            and self.rules.note(reading.reply.data, decoded.values, now())
+        )
+        if last and decoded is last.decoded and "clock" not in read.groups:
+            return bool(noted)
+        if isinstance(decoded, Decoded):
+            for group, points in decoded.values.items():
                 self.reported[group].update(points)
-            self.rules.note(reading.decoded.values)
         else:
             for point, _, _ in read.fields:
                 self.reported[point.group][point.name] = None
@@ -70,8 +77,15 @@ class Readings:
         """Whether the unit itself gave this alarm no value, rather than giving no legible reply."""
         (read,) = self._profile.reads_of("alarm", alarm)
         reading = self.latest.get(read)
-        legible = reading is not None and _HEX_OR_FILLER.fullmatch(reading.reply.data) is not None
-        return legible and self.reported["alarm"][alarm] is None
+        if (
+            reading is None
+            or isinstance(reading.decoded, Misfit)
+            or (read.measures and reading.decoded.blank)
+        ):
+            return False
+        return (
+            _HEX_OR_FILLER.fullmatch(reading.reply.data) is not None and self.reported["alarm"][alarm] is None
+        )
 
     def document(self, group: str) -> Points:
         values = self.values

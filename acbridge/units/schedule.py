@@ -1,12 +1,14 @@
 """When each of one unit's reads is due. A *poll* is a read made because it is due."""
 
 import math
+from collections.abc import Iterable
 
 from acbridge.dialects.layout import FLAG_GROUPS, Decoded, Misfit, Read
 from acbridge.monotonic import now
 from acbridge.units.spec import UnitSpec
 
 _MOST_CATCHING_UP = 2.0
+_WATCH_FOR, _WATCH_EVERY = 60.0, 3.0
 _PULL_SPACING = 1.0
 """A flag that stays set pulls a poll forward no more often than this."""
 
@@ -23,6 +25,7 @@ class Schedule:
             self._intervals[read] = min(self._intervals[read], spec.poll["setpoint"])
         self._due: dict[Read, float] = {}
         self._pulled_at: dict[str, float] = {}
+        self._watched_until: dict[Read | None, float] = {}
         self.next: Read = spec.profile.reads[0]
         self.due = math.inf
 
@@ -37,9 +40,21 @@ class Schedule:
         thus waits the same extra time, and none is owed a burst afterwards.
         """
         time, due, interval = now(), self._due[read], self._intervals[read]
+        if self.is_watching(read):
+            interval = min(interval, _WATCH_EVERY)
         on_grid = 0 <= time - due < min(interval, _MOST_CATCHING_UP)
         self._due[read] = (due if on_grid else time) + interval
         self._find_next()
+
+    def watch(self, reads: Iterable[Read]) -> None:
+        """After a write that did not show: it still may, so these are read often for a while."""
+        for read in reads:
+            self._watched_until[read] = now() + _WATCH_FOR
+            if read in self._due:
+                self.retry(read, _WATCH_EVERY)
+
+    def is_watching(self, read: Read | None) -> bool:
+        return now() < self._watched_until.get(read, -math.inf)
 
     def retry(self, read: Read, within: float) -> None:
         self.postpone(read, min(self._intervals[read], within))
@@ -61,13 +76,15 @@ class Schedule:
                 self.pull("settings", "setpoint", besides=read)
 
     def pull(self, group: str, point: str | None = None, besides: Read | None = None) -> None:
-        time = now()
-        if self._due and time - self._pulled_at.get(group, -math.inf) >= _PULL_SPACING:
-            self._pulled_at[group] = time
-            for read in self._profile.reads_of(group, point):
-                if read is not besides:
-                    self._due[read] = min(self._due[read], time)
-            self._find_next()
+        """A pull that follows another too soon is put off, not dropped."""
+        if not self._due:
+            return
+        time, last = now(), self._pulled_at.get(group, -math.inf)
+        at = self._pulled_at[group] = last if last > time else max(time, last + _PULL_SPACING)
+        for read in self._profile.reads_of(group, point):
+            if read is not besides:
+                self._due[read] = min(self._due[read], at)
+        self._find_next()
 
     def _find_next(self) -> None:
         self.next = min(self._due, key=self._due.__getitem__)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
-from acbridge.dialects import fit
+from acbridge.dialects import fit, naming
 from acbridge.dialects.layout import Decoded, Misfit, Read
 from acbridge.logs import log
 from acbridge.monotonic import now
@@ -18,7 +18,6 @@ from acbridge.text import timestamp
 from acbridge.units.readings import Points, Reading, Readings
 from acbridge.units.spec import UnitSpec
 from acbridge.units.validation import Permissions
-from acbridge.wire.outcome import OTHER_MASTER
 
 UNHEARD_LIMIT = 300.0
 """How long a unit that we cannot ask stays online without being heard."""
@@ -57,13 +56,13 @@ class Unit:
         """False at the start, when it is offline only because it has not been tried enough."""
         self.link: Link | None = None
         self.documents: dict[str, Document] = {}
-        self.readings = Readings(self.spec)
+        self.readings = Readings(spec, self.profile.rules(self.profile.direct))
         self.subs: dict[int, Unit] = {}
         self.scale_proven = False
         self.heard_at = 0.0
         self._observer = observer
         self._trouble: tuple[str | None, str | None] = None, None
-        self._crowded = False
+        self._crowded: str | None = None
         self._said: set[object] = set()
 
     def take(self, read: Read, reading: Reading | None) -> None:
@@ -110,14 +109,23 @@ class Unit:
         """Why these readings are not in the unit's dialect, with the dialect that they are in."""
         heard = {read.request: reading.reply for read, reading in readings.items() if reading}
         replies = {request: reply.data for request, reply in heard.items()}
-        verdict = fit.judge(self.profile, replies)
-        self.scale_proven = verdict.scale_proven
-        if verdict.objection is None:
-            return None
-        version = next((reply.version for reply in heard.values()), None)
-        names = [profile.name for profile in fit.likely(self.spec.catalog.all(), replies, version)]
-        fix = f"try dialect: {' or '.join(names)}" if names else "no dialect fits; see acbridge scan"
-        return f"not {self.profile.name}: {verdict.objection}; {fix}"
+        verdict, catalog = fit.judge(self.profile, replies), self.spec.catalog
+        # A proof is not lost to a reply that has no value, such as that of a unit that is starting.
+        self.scale_proven = verdict.scale_proven or (self.online and self.scale_proven)
+        if verdict.objection:
+            version = next((reply.version for reply in heard.values()), None)
+            fix = naming.advice(catalog, self.profile, replies, version)
+            return f"not {self.profile.name}: {verdict.objection}; {fix}"
+        for name in {rule.dialect for rule in self.profile.spec.lookalikes} & set(catalog.names):
+            told = verdict.scale_proven and (name, "lookalike") not in self._said
+            if (
+                told
+                and not fit.judge(catalog.get(name), replies).objection
+                and self.first_time((name, "lookalike"))
+            ):
+                hint = f"the replies fit {name} too: compare the two with acbridge read"
+                log.warning("the wire cannot tell the dialect", unit=self.id, hint=hint)
+        return None
 
     def go_online(self) -> None:
         self.online = self.settled = True
@@ -147,16 +155,19 @@ class Unit:
 
     def forget(self) -> None:
         self.documents = {}
-        self.readings = Readings(self.spec)
+        self.readings = Readings(self.spec, self.readings.rules)
+        self.readings.rules.note_silence()
 
     def set_trouble(self, problem: str | None, hint: str | None = None) -> None:
         self._trouble = problem, hint
         if self._update_link():
             self._observer.on_status(self)
 
-    def set_crowded(self, crowded: bool) -> None:
-        self._crowded = crowded
-        self.set_trouble(*self._trouble)
+    def set_crowded(self, hint: str | None) -> None:
+        """For as long as another master or client is on the bus."""
+        if hint != self._crowded:
+            self._crowded = hint
+            self.set_trouble(*self._trouble)
 
     def first_time(self, subject: object) -> bool:
         """For what is to be logged once."""
@@ -203,7 +214,7 @@ class Unit:
     def _update_link(self) -> bool:
         problem, hint = self._trouble
         if self._crowded and problem in (None, "no_reply", "bad_frames"):
-            problem, hint = "other_master", OTHER_MASTER
+            problem, hint = "other_master", self._crowded
         # "Replies come after 620 ms" and "after 630 ms" are one hint, and are published once.
         if self.link and (problem, _wording(hint)) == (self.link.problem, _wording(self.link.hint)):
             return False

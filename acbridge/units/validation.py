@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
 from acbridge.dialects import thermostat
@@ -15,6 +15,7 @@ from acbridge.units.command import Rejection
 
 Bounds = tuple[float, float]
 Wanted = dict[str, Value]
+_FLOAT_NOISE = Decimal("1e-9")
 SETPOINTS = ("setpoint", "heat_setpoint")
 
 
@@ -40,7 +41,9 @@ class Permissions(NamedTuple):
         return max(low for low, _ in ranges), min(high for _, high in ranges)
 
 
-def validate(profile: Profile, requested: Mapping[str, object], permissions: Permissions) -> Wanted:
+def validate(
+    profile: Profile, requested: Mapping[str, object], permissions: Permissions, dial: bool = False
+) -> Wanted:
     """Gives the values in their published form, or raises a rejection."""
     if not requested:
         raise Rejection("bad_payload", 'the command sets nothing; send for example {"setpoint": 26}')
@@ -57,11 +60,25 @@ def validate(profile: Profile, requested: Mapping[str, object], permissions: Per
         if objection := permissions.objection(writes[name]):
             raise Rejection("not_permitted", objection)
         try:
-            wanted[name] = _read_value(profile, name, writes[name], value, permissions)
+            on_step = _nearest_step(writes[name], value, dial)
+            wanted[name] = _read_value(profile, name, writes[name], on_step, permissions)
         except ValueError as error:
             raise Rejection("bad_value", f"{name}: {error}") from None
     check_pairs(profile, wanted, wanted)
     return wanted
+
+
+def _nearest_step(write: Write, value: object, dial: bool) -> object:
+    """A dial's number is rounded. Any other is kept as it is, but for a float's last digits."""
+    if write.point.kind.type != "number":
+        return value
+    number, step = to_decimal(value), Decimal(str(write.step))
+    nearest = (number / step).to_integral_value(ROUND_HALF_UP) * step
+    return (
+        f"{float(nearest):.15g}"
+        if abs(number) < 10**9 and (dial or abs(nearest - number) < _FLOAT_NOISE)
+        else value
+    )
 
 
 def _read_value(profile: Profile, name: str, write: Write, value: object, permissions: Permissions) -> Value:

@@ -1,35 +1,24 @@
-"""Carries out one command: reads what it depends on, then writes each change and reads it back."""
+"""Carries out one command: reads what it depends on, writes each change, and has the whole confirmed."""
 
-import enum
 import time
-from datetime import timedelta
 
-from acbridge.dialects import thermostat
-from acbridge.dialects.layout import Decoded, Read
-from acbridge.dialects.vocabulary import Value
 from acbridge.monotonic import now
 from acbridge.protocol.messages import BROADCAST, GET_VERSION, Addressed, Reply, Request
 from acbridge.units import clock
-from acbridge.units.command import Command, Rejection
-from acbridge.units.exchanges import Exchanges, Pause
+from acbridge.units.command import Command, Rejection, Stop
+from acbridge.units.exchanges import Exchanges
 from acbridge.units.plan import Change, plan, reads_first
-from acbridge.units.reader import FAILURES_TO_OFFLINE, Reader
-from acbridge.units.readings import Reading
+from acbridge.units.read_back import ReadBack, Seen, is_passing
+from acbridge.units.reader import Reader
 from acbridge.units.unit import Unit
 from acbridge.units.validation import Wanted
 from acbridge.wire.outcome import Cause, Failure, Outcome
 
-READ_BACK_TIME = 3.0
-_READ_BACK_PAUSE = 0.25
-_CLOCK_TOLERANCE = 5
-_INVERTED = "; if the unit did switch, it reports its power byte inverted, which a user profile can correct"
-
-
-class _Seen(enum.Enum):
-    RIGHT = enum.auto()
-    WRONG = enum.auto()
-    NO_ANSWER = enum.auto()
-    UNREADABLE = enum.auto()
+_UNSETTLED_FOR = 6.0
+"""For this long after a mode or power write, a unit may acknowledge a setting and drop it."""
+_REPEAT_AFTER = (2.0, 4.0)
+_SWITCHING = ("mode", "power")
+_UNACKNOWLEDGED = Failure(Cause.SILENT, "there was no acknowledgement that is surely this write's")
 
 
 def check_online(unit: Unit) -> None:
@@ -41,188 +30,172 @@ def check_online(unit: Unit) -> None:
 
 class Writer:
     def __init__(self, reader: Reader, command: Command, wanted: Wanted, deadline: float) -> None:
-        self.reader, self.command = reader, command
-        self._unit, self._profile = reader.unit, reader.unit.profile
+        self._reader, self._unit, self._command = reader, reader.unit, command
         self._wanted, self._deadline = wanted, deadline
-        self._fresh: set[Read] = set()
-        self._status = "confirmed"
+        self._read_back = ReadBack(reader, command.values)
+        self._accepted: list[Change] = []
+        """The changes that the unit acknowledged, and that no read can show."""
 
     def run(self) -> Exchanges[None]:
+        changes: list[Change] = []
         try:
             changes = yield from self._prepare()
-            for change in changes:
-                yield from self._apply(change)
-            if self.command.wrote and any(change.write.name == "mode" for change in changes):
-                for read in set(self._profile.reads_of("switch", "mode")) - self._fresh:
-                    yield from self._refresh(read)
-            outcome: tuple[str, ...] = (self._status,)
-        except Rejection as rejection:
-            outcome = rejection.status, rejection.code, str(rejection)
-        if "hvac_mode" in self.command.values and self._unit.online:
-            self.command.values["hvac_mode"] = self._hvac_mode_as_set()
-        self._unit.announce({group for read in self._fresh for group in read.groups})
-        self.command.finish(*outcome)
+            for change in (yield from self._turn_on_in_mode(changes)):
+                yield from self._make(change)
+            result: tuple[str, ...] = ((yield from self._read_back.verdict(changes, self._accepted)),)
+        except Stop as stop:
+            too_late_to_reject = isinstance(stop, Rejection) and self._command.wrote
+            result = (
+                ("failed", "not_applied", str(stop))
+                if too_late_to_reject
+                else (stop.status, stop.code, str(stop))
+            )
+            if self._command.wrote:
+                self._reader.schedule.watch(change.write.read for change in changes if change.write.read)
+        self._read_back.finish()
+        self._command.finish(*result)
 
     def _prepare(self) -> Exchanges[list[Change]]:
         unit = self._unit
-        if not self.command.wrote:
+        if not self._command.wrote:  # a broadcast may have written for it already
             if now() > self._deadline:
                 raise Rejection("expired", "the command waited longer than command_ttl")
             self._check_expiry()
             check_online(unit)
         if self._wanted.get("clock") == "now" and not clock.gateway_clock_is_set():
             raise Rejection("bad_value", "clock: the gateway's own clock is not set yet")
-        for read in reads_first(self._profile, self._wanted):
-            reading = yield from self._refresh(read)
-            if _transient(reading) and unit.online:
-                reading = yield from self._refresh(read)
+        for read in reads_first(unit.profile, self._wanted):
+            outcome = yield from self._read_back.read(read)
+            if is_passing(outcome) and unit.online:
+                outcome = yield from self._read_back.read(read)
             check_online(unit)
-            if isinstance(reading, Failure) and _transient(reading):
-                raise Rejection("unit_offline", f"the unit could not be read before writing: {reading.hint}")
-        changes = plan(unit, self._wanted)
-        if not self.command.wrote:
+            if isinstance(outcome, Failure) and is_passing(outcome):
+                raise Rejection("unit_offline", f"the unit could not be read before writing: {outcome.hint}")
+        if not self._command.wrote:
             self._check_expiry()
-        return changes
+        return plan(unit, self._wanted)
 
     def _check_expiry(self) -> None:
-        if self.command.expires is not None and time.time() > self.command.expires:
+        if self._command.expires is not None and time.time() > self._command.expires:
             raise Rejection("expired", "the command's own expires has passed")
 
-    def _apply(self, change: Change) -> Exchanges[None]:
-        write = change.write
-        if self._is_stored_already(change):
-            self._record(change)
-            return
-        for attempt in range(2):
-            if write.name == "clock":
-                change = change._replace(
-                    value=clock.as_local(str(self._wanted["clock"]), self._unit.spec.timezone).isoformat()
-                )
-            sent_at = now()
-            outcome = yield from self._send(change, first=attempt == 0)
-            self._fresh = {read for read in self._fresh if read is write.read or "switch" not in read.groups}
-            acknowledged = isinstance(outcome, Reply)
-            refused = isinstance(outcome, Failure) and outcome.cause in (Cause.REFUSED, Cause.LACKING)
-            if refused or not write.shows(change.value):
-                yield from self._conclude_unchecked(change, outcome, refused)
-                return
-            seen = yield from self._read_back(change, sent_at)
-            if seen is _Seen.RIGHT:
-                return
-            unsure_of_polarity = seen is _Seen.WRONG and write.name == "power" and write.inferred
-            if acknowledged and (seen is _Seen.UNREADABLE or unsure_of_polarity):
-                self._status = "accepted"
-                return
-            if seen is not _Seen.WRONG or (unsure_of_polarity and attempt):
-                raise Rejection(
-                    "no_reply", f"{write.name} was sent, and could not be read back", "unverified"
-                )
-            if acknowledged:
-                break
-        shown = self.command.values[change.asked_as]
-        inverted = _INVERTED if write.name == "power" and shown is not None else ""
-        message = f"{write.name} reads back as {_json(shown)}, not {_json(change.value)}{inverted}"
-        raise Rejection("not_applied", message, "failed")
+    def _turn_on_in_mode(self, changes: list[Change]) -> Exchanges[list[Change]]:
+        """Where a command has a mode and power on, makes those two. Gives the changes that are left.
 
-    def _is_stored_already(self, change: Change) -> bool:
-        """Spares the unit's EEPROM. A read that cannot show every value proves none of them."""
+        Some units ignore a mode while they are off, and some forget it as they start.
+        """
+        if [(c.write.name, bool(c.value)) for c in changes[:2]] != [("mode", True), ("power", True)]:
+            return changes
+        mode, on, *rest = changes
+        if not mode.write.shows(mode.value):
+            return changes
+        off = on._replace(value=False)
+        seen = yield from self._try(mode)
+        ignored_while_off = seen is Seen.WRONG and (yield from self._read_back.shows(off))
+        if not ignored_while_off:
+            self._read_back.insist(mode, seen)
+        yield from self._make(on)
+        if mode in self._accepted or (yield from self._read_back.shows(mode)):
+            return rest
+        try:
+            self._read_back.insist(mode, (yield from self._write(mode)))
+        except Stop as stop:
+            if ignored_while_off and on not in self._accepted and self._unit.online:
+                is_off = (yield from self._write(off)) is Seen.RIGHT
+                message = (
+                    f"{stop}; the unit was turned on for it, and {'is' if is_off else 'may not be'} off again"
+                )
+                raise Stop(stop.status, stop.code, message) from None
+            raise
+        return rest
+
+    def _make(self, change: Change) -> Exchanges[None]:
+        self._read_back.insist(change, (yield from self._try(change)))
+
+    def _try(self, change: Change) -> Exchanges[Seen]:
+        """A stored setting that is right already is not written, which spares the unit's EEPROM."""
         write = change.write
-        stored = write.point.group == "settings" and write.name != "clock" and write.read in self._fresh
-        return stored and all(map(write.shows, write.choices)) and self._shown(change) == change.value
+        stored = write.point.group == "settings" and write.name != "clock" and write.read is not None
+        # Daikin shows auto as cool, so there a read proves no mode. And an earlier write may yet show.
+        provable = all(map(write.shows, write.choices)) and not self._reader.schedule.is_watching(write.read)
+        if stored and provable and (yield from self._read_back.shows(change)):
+            return Seen.RIGHT
+        return (yield from self._write(change))
+
+    def _write(self, change: Change) -> Exchanges[Seen]:
+        """Writes and reads back. It writes again only if the unit may have missed or dropped the write."""
+        write, reader = change.write, self._reader
+        unsettled = now() - reader.switched_at < _UNSETTLED_FOR
+        # Where the polarity of power has no source, a unit that shows the opposite may well have obeyed.
+        unsure_of_polarity = write.name == "power" and write.inferred and not self._unit.profile.spec.inferred
+        acknowledged = False
+        for attempt, repeat_after in enumerate((*_REPEAT_AFTER, None)):
+            outcome = yield from self._send(change, first=attempt == 0)
+            if (isinstance(outcome, Failure) and outcome.is_refusal) or not write.shows(change.value):
+                return (yield from self._conclude_unread(change, outcome))
+            acknowledged |= isinstance(outcome, Reply)
+            may_repeat = unsettled or (attempt == 0 and not acknowledged)
+            seen = yield from self._read_back.wait_for(
+                change, wrong_after=repeat_after if may_repeat else None
+            )
+            if write.name in _SWITCHING:
+                reader.switched_at = now()
+            if seen is not Seen.WRONG or not may_repeat:
+                break
+        if seen is Seen.UNREADABLE or (seen is Seen.WRONG and unsure_of_polarity):
+            self._accepted += [change] * acknowledged
+            return Seen.RIGHT if acknowledged else Seen.NOTHING
+        return seen
 
     def _send(self, change: Change, first: bool) -> Exchanges[Outcome]:
-        write, address, readings = change.write, self.reader.address, self._unit.readings
-        action = write.point.kind.type == "action"
-        data = "" if action else readings.rules.data(write, change.value, readings.values)
+        write, address, readings = change.write, self._reader.address, self._unit.readings
+        check_online(self._unit)
+        value = self._read_back.value_to_write(change)
+        try:
+            data = (
+                ""
+                if write.point.kind.type == "action"
+                else readings.rules.data(write, value, readings.values)
+            )
+        except ValueError as error:
+            raise Rejection("bad_value", f"{write.name} was not written: {error}") from None
         request = Request(write.request.command, write.request.data + data)
-        if self.command.broadcast_with and first:
-            if not self.command.wrote:  # the first of these commands to get its turn sends for all
+        outcome: Outcome = _UNACKNOWLEDGED
+        if self._command.broadcast_with and first:
+            if not self._command.wrote:  # the first of these commands to get its turn sends for all
                 yield Addressed(BROADCAST, address.version, request, write=True)
-            return Failure(Cause.SILENT, "no unit answers a broadcast")
-        if write.name == "address" and isinstance(change.value, int):
-            return (yield from self._move(request, change.value))
-        return (yield from address.ask(request, write=True))
+        elif write.name == "address" and isinstance(value, int):
+            outcome = yield from self._move(request, value)
+        else:
+            outcome = yield from address.ask(request, write=True)
+        self._read_back.note_write()
+        # Beside another client, an acknowledgement or a refusal may be meant for that one.
+        return _UNACKNOWLEDGED if address.has_other_client else outcome
 
     def _move(self, request: Request, number: int) -> Exchanges[Outcome]:
         """The unit answers at its new address from then on, and may acknowledge from either."""
-        address = self.reader.address
+        address = self._reader.address
         greeting = Addressed(number, address.version, Request(GET_VERSION))
         if isinstance((yield greeting), Reply):
-            status = "failed" if self.command.wrote else "rejected"
-            code = "not_applied" if self.command.wrote else "bad_value"
-            raise Rejection(code, f"address: another unit already answers at {number}", status)
+            raise Rejection("bad_value", f"address: another unit already answers at {number}")
         outcome = yield from address.ask(request, write=True)
         if isinstance((yield greeting), Reply):
             address.number = number
         return outcome
 
-    def _conclude_unchecked(self, change: Change, outcome: Outcome, refused: bool) -> Exchanges[None]:
+    def _conclude_unread(self, change: Change, outcome: Outcome) -> Exchanges[Seen]:
         """For a write that was refused, or that no read can show. It is never sent again."""
         write = change.write
-        if write.read and isinstance((yield from self._refresh(write.read)), Reading):
-            self._record(change)
+        if write.name in _SWITCHING:
+            self._reader.switched_at = now()
+        if write.read:
+            yield from self._read_back.shows(change)
         if isinstance(outcome, Failure):
-            if refused:
-                raise Rejection("unit_refused", f"{write.name}: {outcome.hint}", "failed")
-            raise Rejection("no_reply", f"{write.name} was sent, and not acknowledged", "unverified")
+            if outcome.is_refusal:
+                raise Stop("failed", "unit_refused", f"{write.name}: {outcome.hint}")
+            raise Stop("unverified", "no_reply", f"{write.name} was sent, and not acknowledged")
         if outcome.data and write.read is None and not write.request.secret:
-            self.command.values[change.asked_as] = outcome.data
-        self.reader.schedule.pull("switch")
-        self._status = "accepted"
-
-    def _read_back(self, change: Change, sent_at: float) -> Exchanges[_Seen]:
-        assert change.write.read is not None
-        deadline, failures = now() + READ_BACK_TIME, 0
-        while True:
-            reading = yield from self._refresh(change.write.read)
-            if _transient(reading):
-                failures += 1
-                if failures >= FAILURES_TO_OFFLINE or not self._unit.online:
-                    self.command.values.pop(change.asked_as, None)
-                    return _Seen.NO_ANSWER
-                continue
-            if isinstance(reading, Failure) or not isinstance(reading.decoded, Decoded):
-                return _Seen.UNREADABLE
-            self._record(change)
-            if self._matches(change, now() - sent_at):
-                return _Seen.RIGHT
-            if now() >= deadline:
-                return _Seen.WRONG
-            yield Pause(min(_READ_BACK_PAUSE, deadline - now()))
-
-    def _matches(self, change: Change, elapsed: float) -> bool:
-        shown = self._shown(change)
-        if change.write.name != "clock":
-            return shown == change.value
-        halfway = clock.as_local(str(change.value), self._unit.spec.timezone) + timedelta(seconds=elapsed / 2)
-        offset = clock.offset(shown, halfway)
-        coarse = 0 if "T" in str(shown) else 60
-        return offset is not None and abs(offset) <= _CLOCK_TOLERANCE + elapsed / 2 + coarse
-
-    def _refresh(self, read: Read) -> Exchanges[Reading | Failure]:
-        reading = yield from self.reader.refresh(read)
-        if isinstance(reading, Reading):
-            self._fresh.add(read)
-        else:
-            self._fresh.discard(read)
-        return reading
-
-    def _shown(self, change: Change) -> Value:
-        return self._unit.readings.values[change.write.point.group][change.write.point.name]
-
-    def _record(self, change: Change) -> None:
-        self.command.values[change.asked_as] = self._shown(change)
-
-    def _hvac_mode_as_set(self) -> Value:
-        values = self._unit.readings.values
-        if values.get("settings", {}).get("mode"):
-            values = values | {"switch": {"power": values["switch"]["power"]}}
-        return thermostat.hvac_mode(values)
-
-
-def _transient(reading: Reading | Failure) -> bool:
-    return isinstance(reading, Failure) and reading.cause is not Cause.LACKING
-
-
-def _json(value: Value) -> str:
-    return "null" if value is None else str(value).lower()
+            self._command.values[change.asked_as] = outcome.data
+        self._reader.schedule.pull("switch")
+        self._accepted.append(change)
+        return Seen.RIGHT

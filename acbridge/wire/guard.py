@@ -10,48 +10,65 @@ from typing import NamedTuple
 LATEST_REPLY = 2.0
 _MARGIN = 0.1
 _MOST_WAIT = 8.0
+_REMEMBERED = 10.0
+"""A reply within this time of an unanswered request is a late one, and no sign of another client."""
+_MOST_DEBTS = 16
 
 
 class Debt(NamedTuple):
     asked_at: float
+    holds_until: float
     ours: bool
+    explains_a_reply: bool = True
 
 
 class Guard:
     def __init__(self, timeout: float) -> None:
         self.window = max(LATEST_REPLY, timeout + 1.5) + _MARGIN
         self._debts: dict[int, list[Debt]] = {}
-        self._since: dict[int, float] = {}
+        self._held_since: dict[int, float] = {}
         self._all_free_at = -math.inf
 
-    def owe(self, address: int, asked_at: float, *, ours: bool) -> None:
-        if not (debts := self._open(address, asked_at)):
-            self._since[address] = asked_at
-        self._debts[address] = sorted([*debts[-15:], Debt(asked_at, ours)])
+    def owe(self, address: int, asked_at: float, *, ours: bool, hold: float | None = None) -> None:
+        self._add(address, Debt(asked_at, asked_at + (hold or self.window), ours))
+
+    def distrust(self, address: int, time: float) -> None:
+        """The reply that we took was not ours. Ours may follow, and would be one reply too many."""
+        self._add(address, Debt(time, time + self.window, ours=False, explains_a_reply=False))
 
     def owe_all(self, asked_at: float) -> None:
-        self._all_free_at = asked_at + self.window
+        self._all_free_at = max(self._all_free_at, asked_at + self.window)
 
     def inherit(self, other: "Guard") -> None:
         """For a bus that takes over another's port."""
-        self._debts, self._since = other._debts, other._since
+        self._debts, self._held_since = other._debts, other._held_since
 
-    def settle(self, address: int, now: float) -> Debt | None:
-        """A reply came that no exchange was waiting for."""
-        debts = self._open(address, now)
-        return debts.pop() if debts else None
+    def settle(self, address: int, time: float) -> Debt | None:
+        """A reply came that no exchange was waiting for. Gives the request that explains it, if any does."""
+        debts = self._debts.get(address, [])
+        while debts:
+            debt = debts.pop()
+            if debt.explains_a_reply and time - debt.asked_at < self.window + _REMEMBERED:
+                return debt
+        return Debt(time, time, ours=False) if time < self._all_free_at else None
 
-    def blocks(self, address: int, now: float) -> bool:
-        return address in self._debts and bool(self._open(address, now))
+    def blocks(self, address: int, time: float) -> bool:
+        return self._held_until(address) > time
 
     def free_at(self, address: int) -> float:
         """When to ask the address. Beside a master that never lets go, that time comes and `blocks` holds."""
-        if not (debts := self._debts.get(address)):
+        if not self._debts.get(address):
             return self._all_free_at
-        return min(debts[-1].asked_at, self._since[address] + _MOST_WAIT) + self.window
+        give_up_at = self._held_since[address] + _MOST_WAIT + self.window
+        return max(min(self._held_until(address), give_up_at), self._all_free_at)
 
-    def _open(self, address: int, now: float) -> list[Debt]:
-        debts = [debt for debt in self._debts.pop(address, ()) if debt.asked_at + self.window > now]
-        if debts:
-            self._debts[address] = debts
-        return debts
+    def _held_until(self, address: int) -> float:
+        return max((debt.holds_until for debt in self._debts.get(address, ())), default=-math.inf)
+
+    def _add(self, address: int, debt: Debt) -> None:
+        if not self.blocks(address, debt.asked_at):
+            self._held_since[address] = debt.asked_at
+        recent = [
+            d for d in self._debts.get(address, ()) if debt.asked_at - d.asked_at < self.window + _REMEMBERED
+        ]
+        self._debts[address] = sorted([*recent[-_MOST_DEBTS:], debt])

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ from acbridge.protocol.messages import (
 )
 from acbridge.wire.guard import Guard
 from acbridge.wire.outcome import OTHER_MASTER, Cause, Failure, Outcome
+from acbridge.wire.pace import Pace
 from acbridge.wire.port import Opener, open_port
 from acbridge.wire.spec import WireSpec
 
@@ -28,6 +30,9 @@ _MOST_SLACK = 1.5
 _MOST_WAIT_FOR_QUIET = 0.5
 _BROADCAST_TURNAROUND = 0.1
 _STRAY_BYTES = 4
+_PARTNER_ANSWERS_WITHIN = 0.3
+"""81H may come every second and go unanswered, so it holds an address back only briefly."""
+_FIRST_CROWDED_FOR, _CROWDED_FOR = 10.0, 60.0
 
 
 @dataclass
@@ -48,6 +53,7 @@ class _Exchange:
     junk_before: int
     timer: asyncio.TimerHandle
     garbled: bool = False
+    partner_called: bool = False
     overtime: bool = False
     """The timeout has passed, and a frame that began in time is still arriving."""
 
@@ -63,6 +69,9 @@ class Wire(asyncio.Protocol):
     def __init__(self, spec: WireSpec, opener: Opener = open_port) -> None:
         self.spec = spec
         self.guard = Guard(spec.timeout)
+        self.paces: defaultdict[int, Pace] = defaultdict(Pace)
+        self.other_master_until = self.other_client_until = -math.inf
+        """A serial server may give us the replies to another client's requests, without the requests."""
         self.counters = Counters()
         self.framing = new_framing(spec.direct)
         self.on_heard: Callable[[Message | Broken], None] = lambda _: None
@@ -82,6 +91,7 @@ class Wire(asyncio.Protocol):
         self._courtesy_until = -math.inf
         """We keep quiet while another master waits for its reply."""
         self._waiting_since: float | None = None
+        self._said_pauses: set[int] = set()
         self._late: dict[int, Failure] = {}
         self._log = logs.log.bind(bus=spec.id)
 
@@ -106,6 +116,15 @@ class Wire(asyncio.Protocol):
         self._fail(Failure(Cause.SILENT, "the port closed during the exchange"))
         self.on_lost()
 
+    def inherit(self, other: "Wire") -> None:
+        """For a bus that takes over another's port."""
+        self.guard.inherit(other.guard)
+        self.paces = other.paces
+        self.other_master_until, self.other_client_until = other.other_master_until, other.other_client_until
+
+    def free_at(self, address: int) -> float:
+        return max(self.guard.free_at(address), self.paces[address].free_at)
+
     def wait_for_quiet(self, time: float) -> float:
         """How much longer to hold back a request. A wire that never falls quiet is used regardless."""
         receiving = self.framing.splitter.pending and self.framing.reply_length(None)
@@ -129,11 +148,32 @@ class Wire(asyncio.Protocol):
             await asyncio.sleep(ends_at + _BROADCAST_TURNAROUND - now())
             return Failure(Cause.SILENT, "no unit answers a broadcast")
         timer = loop.call_at(ends_at + (timeout or self.spec.timeout), self._time_is_up)
-        self._exchange = _Exchange(sent, loop.create_future(), ends_at, self.framing.splitter.junk, timer)
+        after_reply, junk = now() - self.paces[sent.address].replied_at, self.framing.splitter.junk
+        self._exchange = _Exchange(sent, loop.create_future(), ends_at, junk, timer)
         try:
-            return await self._exchange.outcome
+            outcome = await self._exchange.outcome
         finally:
             self._fail(Failure(Cause.SILENT, "the exchange was abandoned"))
+        if isinstance(outcome, Reply):
+            self.answered_at = now()
+        if not sent.write:
+            self._learn_pace(sent, after_reply, outcome)
+        return outcome
+
+    def end_frame(self) -> None:
+        """Some units collect bytes until CR, and a frame in Daikin's own framing has none."""
+        if self._transport:
+            self._transport.write(b"\r")
+
+    def _learn_pace(self, sent: Addressed, after_reply: float, outcome: Outcome) -> None:
+        pace = self.paces[sent.address]
+        if isinstance(outcome, Reply):
+            pace.answered(sent.request, after_reply, now())
+        elif outcome.cause is Cause.SILENT:
+            pace.missed(sent.request, after_reply, now())
+        if pace.pause and sent.address not in self._said_pauses:
+            self._said_pauses.add(sent.address)
+            self._log.info("the unit is deaf after its own reply, and gets a pause", address=sent.address)
 
     def _transmit(self, sent: Addressed) -> float:
         """Gives the time at which the request will have left the wire."""
@@ -197,6 +237,8 @@ class Wire(asyncio.Protocol):
             if self.counters.echoes or not mirrored:
                 self._take_echo(raw)
                 return
+        if isinstance(message, Reply) and message.address in self.paces:
+            self.paces[message.address].replied_at = self.last_byte_at
         if isinstance(message, Addressed):
             self._foreign_request(message, exchange)
         elif not isinstance(message, Reply):
@@ -205,14 +247,20 @@ class Wire(asyncio.Protocol):
             exchange
             and exchange.sender in (None, message.address)
             and message.could_answer(exchange.sent.request)
+            and (message.data or not exchange.partner_called)  # an empty one may be the partner's
         ):
             self._late.pop(message.address, None)
-            self.answered_at = self.last_byte_at
             self._finish(message)
         else:
             self._unawaited_reply(message, began)
 
     def _foreign_request(self, heard: Addressed, exchange: _Exchange | None) -> None:
+        if heard.request.command == PARTNER_CALL:
+            self.guard.owe(heard.address, self.last_byte_at, ours=False, hold=_PARTNER_ANSWERS_WITHIN)
+            if exchange and exchange.sender == heard.address:
+                exchange.partner_called = True
+            self.on_heard(heard)
+            return
         self.guard.owe(heard.address, self.last_byte_at, ours=False)
         if exchange and exchange.sender == heard.address:
             command = heard.request.command
@@ -222,13 +270,17 @@ class Wire(asyncio.Protocol):
                 self._finish(Reply(heard.address, heard.version, int(command, 16), ""))
                 return
             self._fail(Failure(Cause.CONTESTED, OTHER_MASTER))
-        if heard.request.command != PARTNER_CALL:
-            self._courtesy_until = self.last_byte_at + self.spec.timeout
+        self._courtesy_until = self.last_byte_at + self.spec.timeout
+        self.other_master_until = self.last_byte_at + _CROWDED_FOR
         self.on_heard(heard)
 
     def _unawaited_reply(self, reply: Reply, began: float) -> None:
         debt = self.guard.settle(reply.address, self.last_byte_at)
         self._courtesy_until = -math.inf
+        if debt is None and reply.address in self.paces:
+            # One such reply may be an accident. A client that polls seldom must be kept in mind for longer.
+            again = self.last_byte_at - self.other_client_until < 5 * _CROWDED_FOR
+            self.other_client_until = self.last_byte_at + (_CROWDED_FOR if again else _FIRST_CROWDED_FOR)
         if debt and debt.ours and began - debt.asked_at > self.spec.timeout:
             hint = f"replies come after {round(began - debt.asked_at, 2) * 1000:.0f} ms: raise timeout"
             self._late[reply.address] = late = Failure(Cause.SILENT, hint)

@@ -120,6 +120,7 @@ async def test_with_no_proof_of_scale_only_power_is_written():
         rig.sim.values["analog"]["return_temperature"] = None
         await rig.online()
         assert await rig.set(setpoint=26) == ("rejected", "dialect_mismatch")
+        assert await rig.set(hvac_mode="heat") == ("rejected", "dialect_mismatch")
         assert await rig.set(power=False) == ("confirmed", {"power": False})
 
 
@@ -136,7 +137,7 @@ async def test_commands_that_a_unit_lacks_are_null_and_rarely_asked(silent):
             None,
         )
         assert rig.doc("info")["model"] is None
-        assert len(rig.asked("CB")) <= (19 if silent else 1)
+        assert len(rig.asked("CB")) <= (19 if silent else 17)  # each of the 17 registers may be there alone
         assert [online for _, online, _ in rig.statuses] == [True]
 
 
@@ -192,6 +193,13 @@ async def test_a_port_that_has_gone_deaf_is_reopened():
         assert (len(rig.cables), rig.unit.online) == (2, True)
 
 
+async def test_a_port_on_which_a_unit_only_refuses_is_not_deaf():
+    async with Rig("tower2021") as rig:
+        rig.fault("refuse", 0x82)
+        await asyncio.sleep(60)
+        assert (len(rig.cables), rig.unit.online) == (1, False)
+
+
 async def test_a_missing_port_is_logged_once_retried_and_no_hang(capsys):
     rig = Rig("tower2021")
 
@@ -229,9 +237,9 @@ async def test_an_idle_bus_sleeps():
 async def test_a_document_of_two_replies_has_the_time_of_the_later(monkeypatch):
     monkeypatch.setattr("time.time", now)
     async with Rig("v30", poll=SLOW) as rig:
-        rig.fault("silent", command="42", times=2)
+        rig.fault("silent", command="C2", times=1)
         await rig.online()
-        assert rig.unit.documents["analog"].time > rig.asked("42")[-1] > rig.asked("C2")[0]
+        assert rig.unit.documents["analog"].time > rig.asked("C2")[-1] > rig.asked("42")[-1] + 2
 
 
 async def test_alarms_never_wait_for_their_own_units_other_polls():

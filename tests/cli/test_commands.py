@@ -31,7 +31,7 @@ def test_every_help_has_an_example(cli, command):
         ("dialects emersn", 2, "did you mean emerson?"),
         ("simulate v30@1 emerson@1", 2, "its own address"),
         ("simulate --fault flop", 2, "did you mean flip?"),
-        ("scan --port /no/port --addresses 0-9", 2, "from 1 to 254"),
+        ("scan --port /no/port --addresses 0-255", 2, "from 0 to 254"),
         ("scan --port /no/port", 1, "does not exist"),
         ("read --port /no/port --address 300 --dialect v30", 2, "--address: must be at most 254"),
         ("read --port /no/port --address 1 --dialect ver03 clock", 2, "no group 'clock'"),

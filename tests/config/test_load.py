@@ -107,7 +107,7 @@ buses:
     port: /dev/ttyUSB0
     units:
       - {id: ac1, address: 1, dialect: emersn}
-      - {id: ac1, address: 255, dialect: emerson, line: 0, limits: {setpoint: [5, 30]}}
+      - {id: ac1, address: 255, dialect: emerson, line: 0, limits: {setpoint: [4, 30]}}
       - {id: bus, address: 1, dialect: ver03, sync_clock: true}
   - {id: b, port: /dev/../dev/ttyUSB0, units: [{id: x, dialect: v30}]}
 """
@@ -121,7 +121,7 @@ buses:
         "9: buses[0].units[1].address: must be at most 254",
         "9: buses[0].units[1].id: another unit has this id; rename one",
         "9: buses[0].units[1].line: only a Daikin interface has a line; remove it",
-        "9: buses[0].units[1].limits.setpoint: limits can only narrow the range; stay within [10, 45]",
+        "9: buses[0].units[1].limits.setpoint: limits can only narrow the range; stay within [5, 45]",
         "10: buses[0].units[2].id: 'bus' is reserved (bridge, bus, and the ending -sub<n>); "
         "choose another id",
         "10: buses[0].units[2].address: another unit on this bus has this address; each needs its own",

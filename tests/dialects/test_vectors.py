@@ -56,7 +56,7 @@ async def test_writes(dialect, requested, wire):
     async with Rig(dialect, poll=SLOW) as rig:
         unlock(rig)
         for name in requested.keys() & rig.sim.values["settings"].keys():
-            rig.sim.values["settings"][name] = None
+            rig.sim.values["settings"][name] = 44 if name == "setpoint" else None
         await rig.online()
         status, _ = await rig.set(**requested)
     assert rig.writes == [wire]

@@ -101,6 +101,7 @@ async def test_topics_points_metrics_and_discovery(tmp_path):
         site.sims[0].set("alarm", "high_pressure", "fault")
         site.sims[4].set("alarm", "fault_code", "E3")
         site.sims[4].lines[0].set("alarm", "fault_code", "E3")
+        site.sims[4].lines[0].set("alarm", "communication", "fault")  # null until there is a sign of it
         site.sims[4].set("settings", "report_number", "123")
         site.sims[4].lines[0].set("info", "fan_2_steps", 3)
         site.sims[4].lines[0].set("switch", "fan_2_speed", "auto")

@@ -278,8 +278,28 @@ async def test_the_clock_is_set_in_the_sites_zone():
 async def test_sync_clock(dialect, off_by, gateway_is_set, writes, monkeypatch):
     if not gateway_is_set:
         monkeypatch.setattr(time, "time", lambda: 86_400.0)
-    async with Rig({"dialect": dialect, "sync_clock": True}) as rig:
-        rig.sim.clock_offset = timedelta(seconds=off_by)
+    async with Rig({"dialect": dialect, "sync_clock": True}, top={"timezone": "UTC"}) as rig:
+        rig.sim.clock_offset = timedelta(seconds=off_by - time.localtime().tm_gmtoff)
         await asyncio.sleep(30)
         assert len(rig.writes) == writes
         assert gateway_is_set or await rig.set(clock="now") == ("rejected", "bad_value")
+
+
+@pytest.mark.parametrize(("zone", "writes"), [("UTC", 0), ("CST-8", 1)])
+async def test_with_no_timezone_a_system_on_utc_sets_no_clock(zone, writes, monkeypatch, capsys):
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", zone)
+        time.tzset()
+        async with Rig({"dialect": "tower2021", "sync_clock": True}) as rig:
+            rig.sim.clock_offset = timedelta(hours=8)
+            await asyncio.sleep(10)
+    time.tzset()
+    assert (len(rig.writes), capsys.readouterr().err.count("set timezone")) == (writes, 1 - writes)
+
+
+async def test_the_only_setting_that_proves_the_scale_stays_where_it_does():
+    async with Rig("daikin") as rig:
+        rig.sim.values["settings"]["return_temperature_low"] = 0
+        await rig.online()
+        assert await rig.set(return_temperature_high=9) == ("rejected", "out_of_range")
+        assert await rig.set(return_temperature_high=10) == ("confirmed", {"return_temperature_high": 10})

@@ -47,13 +47,15 @@ async def test_an_empty_line_stays_offline(framing):
         assert "no indoor unit on this line" in rig.unit.link.hint
 
 
-async def test_a_lost_line_raises_its_alarm_and_shows_no_stale_values(framing):
+async def test_a_lost_line_raises_its_alarm(framing):
     async with Rig(line(0), line(1), framing=framing) as rig:
         await rig.online()
-        rig.sim.lines[1].set("alarm", "communication", "fault")
         await asyncio.sleep(3)
+        rig.sim.lines[1].set("alarm", "communication", "fault")
+        await asyncio.sleep(35)
         assert [rig.doc("alarm", id)["active"] for id in ("ac1", "ac2")] == [[], ["communication"]]
-        assert rig.doc("analog", "ac2") == {"return_temperature": None}
+        # Only missing notices prove the values stale. 410's bit may itself be stale.
+        assert rig.doc("analog", "ac2") == {"return_temperature": None if framing == "daikin" else 27}
 
 
 async def test_the_lines_own_limits_hold(framing):

@@ -58,6 +58,12 @@ def test_a_bad_payload_names_its_cause(payload, cause):
     assert cause in str(rejection)
 
 
+@pytest.mark.parametrize("rest", ['"setpoint": 1e999', '"power": 1, "power": 0', '"dial": "maybe"'])
+def test_the_id_comes_back_from_a_bad_payload(rest):
+    command = parse(f'{{"id": "job-17", {rest}}}'.encode(), None)
+    assert (command.id, command.rejection.code) == ("job-17", "bad_payload")
+
+
 def test_a_password_does_not_come_back_in_a_result():
     assert Result(1, 0, "rejected", {"password": "12"}, {}, "x", "y").as_json()["requested"] == {
         "password": "********"

@@ -11,6 +11,7 @@ reads:
   42:
     group: analog
     inferred: true  # the document's table is lost, and its stated length is impossible
+    lengths: [62, 61, 63, 64]
     fields:
       - voltage_a
       - voltage_b

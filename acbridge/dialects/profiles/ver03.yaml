@@ -3,6 +3,9 @@ version: 2.1
 scale: 100
 counts: flexible
 submodules: true
+lookalikes:
+  - {dialect: ydt1363, filled: {42: [2, 3, 4, 5, 6, 7, 9, 12], 47: [1, 2, 6]}}
+  - {dialect: ydt1363, counts: {42: 0, 43: 0, 44: 0, 47: 0}, answers: [42, 43, 44, 47]}
 tables:
   modes: {00: auto, 01: cool, 02: dry, 04: heat}
   speeds: {00: off, 01: low, 02: medium, 03: high}

@@ -1,0 +1,136 @@
+"""Reasons not to believe a reading, although its frame was good. They hold for listening too."""
+
+import math
+
+from acbridge.dialects import fit
+from acbridge.dialects.layout import Decoded, Misfit, Read
+from acbridge.monotonic import now
+from acbridge.units.readings import Reading
+from acbridge.units.unit import Unit
+from acbridge.wire.outcome import Cause, Failure
+
+_ODD_REPLIES_TO_MISMATCH = 3
+_LONGEST_START = 120.0
+"""Zeros that last longer are the unit's true state, as where its only sensor has failed."""
+_RECENT = 30.0
+
+
+class Doubts:
+    def __init__(self, unit: Unit) -> None:
+        self._unit = unit
+        self._odd_replies: dict[Read, int] = {}
+        self._blank_since: dict[Read, float] = {}
+        self._measuring_at = -math.inf
+        """When an analog reply last showed that the unit is not starting."""
+
+    def misfit(self, read: Read, reading: Reading) -> Failure | None:
+        """For an online unit. One odd reply is dropped; if they go on, the unit no longer fits."""
+        unit, decoded, last = self._unit, reading.decoded, self._unit.readings.latest.get(read)
+        if isinstance(decoded, Misfit):
+            oddity = None if read.lenient else f"the reply to {read.request} has {decoded}"
+        elif last and last.decoded is decoded:
+            oddity = None
+        else:
+            oddity = fit.contradiction(unit.profile, read, decoded)
+        count = self._odd_replies[read] = self._odd_replies.get(read, 0) + 1 if oddity else 0
+        if oddity:
+            judge = count >= _ODD_REPLIES_TO_MISMATCH or (
+                not last and not unit.scale_proven and reading.reply.data
+            )
+        else:
+            unjudged = last is None or (last.decoded is not decoded and not unit.scale_proven)
+            judge = unjudged and isinstance(decoded, Decoded) and not decoded.blank
+        if judge and (objection := unit.objection(unit.readings.latest | {read: reading})):
+            unit.go_offline("dialect_mismatch", objection)
+            return Failure(Cause.MISFIT, objection)
+        return Failure(Cause.MISFIT, oddity) if oddity else None
+
+    def could_be_another_reply(self, read: Read, reading: Reading) -> bool:
+        """Beside a client whose requests we do not hear, any reply may be the one to any other read."""
+        profile = self._unit.profile
+        if read.request.own:
+            return bool(read.request.data)  # the reply names its command, but not its line
+        # A reply with our P in its place and no strange code is not taken for one that has only our length.
+        is_told = read.checks_itself and not vendor_codes(reading)
+        return any(
+            self._is_like(other, reading.reply.data) and (other.checks_itself or not is_told)
+            for other in profile.reads
+            if other is not read and not other.request.own and not other.spec.identity
+        )
+
+    def has_new_vendor_code(self, read: Read, reading: Reading) -> bool:
+        last = self._unit.readings.latest.get(read)
+        if last and last.decoded is reading.decoded:
+            return False
+        return bool(vendor_codes(reading) - (vendor_codes(last) if last else set()))
+
+    @property
+    def analog_read(self) -> Read | None:
+        """The read that shows whether the unit is starting."""
+        latest = self._unit.readings.latest
+        for read in self._unit.profile.reads_of("analog"):
+            if read not in latest or ((last := latest[read]) and isinstance(last.decoded, Decoded)):
+                return read
+        return None
+
+    def may_be_starting(self, read: Read, reading: Reading) -> bool:
+        """A unit that is starting sends zeros, which read as "no alarm" and as a switch state.
+
+        Zeros that would change either are believed when they come again after a real analog reply.
+        """
+        if (
+            read.measures
+            or read.request.own
+            or not self._changes_to_zeros(read, reading)
+            or not self.analog_read
+        ):
+            return False
+        since = self._blank_since.setdefault(read, now())
+        first_ever = read not in self._unit.readings.latest
+        measuring = self._measuring_at > (since - _RECENT if first_ever else since)
+        return not measuring and now() - since < _LONGEST_START
+
+    def is_starting(self, read: Read) -> bool:
+        """Whether this read's values are missing for now, and worth asking for again soon."""
+        return now() - self._blank_since.get(read, -math.inf) < _LONGEST_START
+
+    def take(self, read: Read, reading: Reading) -> bool:
+        """Publishes the reading, unless its zeros are in doubt: then alarms stand, and a switch is null."""
+        unit, decoded = self._unit, reading.decoded
+        if self.may_be_starting(read, reading):
+            if read.spec.group != "alarm" or read not in unit.readings.latest:
+                unit.take(read, None)
+            return False
+        if read.measures and isinstance(decoded, Decoded) and len(decoded.blank) == len(read.groups):
+            if read not in self._blank_since or read is self.analog_read:
+                self._measuring_at = -math.inf
+            self._blank_since.setdefault(read, now())
+        else:
+            self._blank_since.pop(read, None)
+            if "analog" in read.groups and isinstance(decoded, Decoded):
+                self._measuring_at = now()
+        unit.take(read, reading)
+        return True
+
+    def _is_like(self, read: Read, data: str) -> bool:
+        """Where P may vary, much fits a layout. It must be the documented one, or as this unit sends it."""
+        last = self._unit.readings.latest.get(read)
+        return read.is_exact(data) or bool(
+            last and abs(len(last.reply.data) - len(data)) <= 2 and read.fits(data)
+        )
+
+    def _changes_to_zeros(self, read: Read, reading: Reading) -> bool:
+        decoded, last = reading.decoded, self._unit.readings.latest.get(read)
+        if read.spec.group not in ("alarm", "switch") or not isinstance(decoded, Decoded):
+            return False
+        if read.spec.group not in decoded.blank:
+            return False
+        before = last.decoded.values if last and isinstance(last.decoded, Decoded) else {}
+        groups = read.groups if len(decoded.blank) == len(read.groups) else (read.spec.group,)
+        return any(decoded.values[group] != before.get(group) for group in groups)
+
+
+def vendor_codes(reading: Reading) -> set[tuple[str, str]]:
+    """The alarms whose code no table has. Another command's reply, read as alarms, is full of them."""
+    alarms = reading.decoded.values.get("alarm", {}) if isinstance(reading.decoded, Decoded) else {}
+    return {(name, state) for name, state in alarms.items() if isinstance(state, str) and "vendor_" in state}
