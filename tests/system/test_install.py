@@ -14,7 +14,9 @@ def run(*command, cwd="/", **environment):
     return done.stdout + done.stderr
 
 
-@pytest.mark.parametrize(("version", "source"), [("3.11", "wheel"), ("3.12", "git"), ("3.13", "wheel")])
+@pytest.mark.parametrize(
+    ("version", "source"), [("3.11", "wheel"), ("3.12", "git"), ("3.13", "wheel"), ("3.14", "wheel")]
+)
 def test_installed_outside_the_checkout_it_runs_the_demo(tmp_path, version, source):
     uv = ROOT / ".venv/bin/uv", "--system-certs"
     run((TOOLS / f"python{version}").resolve(), "-m", "venv", "--without-pip", tmp_path / "venv")
