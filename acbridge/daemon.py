@@ -104,13 +104,12 @@ class Daemon:
         for unit_id in before - {unit.id for unit in self._buses.units()}:
             self._uplink.withdraw(unit_id)
         self._uplink.introduce(unit for bus in started for unit in bus.all_units())
-        if site.config.site == old.config.site and site.database != old.database:
-            self._journal.move(site.database)
-        if _uplink_settings(site) != _uplink_settings(old):
+        if site.config.site != old.config.site:
             await self._close_uplink(_STOP_WITHIN)
-            if site.config.site != old.config.site:
-                self._open_new_journal()
-            self._uplink = Uplink(site, self._buses, self._journal)
+            self._open_new_journal()
+        elif site.database != old.database:
+            self._journal.move(site.database)
+        await self._uplink.reconfigure(site, self._journal)
         self._serve_metrics()
         restarted = [bus.spec.id for bus in started]
         log.info("configuration reloaded", restarted_buses=restarted, **hint_for(site.variables))
@@ -151,10 +150,6 @@ class Daemon:
 
             metrics = Metrics(self._buses, self._journal, lambda: self._uplink.connected)
             self._metrics = spawn(metrics.serve(*to_listen_address(listen)), "metrics")
-
-
-def _uplink_settings(site: Site) -> object:
-    return site.config.mqtt, site.config.home_assistant, site.password, site.config.site
 
 
 async def serve(path: Path, site: Site) -> int:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -28,7 +29,7 @@ def to_event(id: object, seq: object, unit: object, payload: object) -> Event:
     if not _is_topic(unit := _text(unit), _TOPIC_LEVEL):
         raise ValueError("its unit is no id")
     place = next((n for n in (seq, document.get("seq")) if isinstance(n, int) and 0 < n < _MOST_SEQ), 0)
-    return Event(_text(id), place, unit, payload)
+    return Event(_text(id), place, sys.intern(unit), payload)
 
 
 def to_fact(key: object, value: object) -> tuple[str, str]:
