@@ -1,0 +1,1 @@
+"""The page, its routes, /metrics and /healthz. Imported only when one of them is switched on."""
