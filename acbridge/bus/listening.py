@@ -28,7 +28,7 @@ class ListeningBus(Bus):
         self.wire.on_heard = self._heard
         self._pairing = Pairing(self.wire.guard.window)
         self._evidence: dict[Unit, dict[Read, Reading | None]] = {unit: {} for unit in self.units.values()}
-        self._doubts = {unit: Doubts(unit) for unit in self.units.values()}
+        self._doubts = {unit: Doubts(unit, can_ask=False) for unit in self.units.values()}
         self._junk = 0
         for unit in self.units.values():
             unit.heard_at = unit.heard_at if unit.online else now()
@@ -123,8 +123,8 @@ class ListeningBus(Bus):
         if objection := unit.objection(heard):
             unit.go_offline("dialect_mismatch", objection)
             return
-        doubts = self._doubts[unit] = Doubts(unit)
-        for read in sorted(heard, key=lambda read: not read.measures):
+        doubts = self._doubts[unit] = Doubts(unit, can_ask=False)
+        for read in sorted(heard, key=lambda read: (not read.measures, read not in unit.profile.scale_reads)):
             if (reading := heard[read]) and time.time() - reading.time < UNHEARD_LIMIT:
                 doubts.take(read, reading)
         unit.go_online()

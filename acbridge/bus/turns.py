@@ -64,7 +64,7 @@ class Turns:
         for job in self._waiting.first_of_each_unit():
             at = self._ready_at(job, time)
             if job.paused:  # it waits for a slow unit, and must delay no alarm: so it queues like a poll
-                yield Turn(at, Rank.POLL, self._ready_at(job, 0), job)
+                yield Turn(at, Rank.POLL, job.not_before, job)
             else:
                 yield Turn(at, Rank.RUNNING_COMMAND if job.started else waiting_rank, 0, job)
 

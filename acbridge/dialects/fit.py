@@ -6,12 +6,10 @@ from typing import NamedTuple
 from acbridge.dialects.codecs import Quantity
 from acbridge.dialects.layout import Decoded, Misfit, Read
 from acbridge.dialects.model import Lookalike
-from acbridge.dialects.profile import Profile
+from acbridge.dialects.profile import SCALE_WINDOWS, Profile
 from acbridge.protocol.messages import Request
 
 Replies = Mapping[Request, str]
-SCALE_WINDOWS = {"setpoint": (5, 45), "return_temperature_high": (10, 90)}
-"""Either setting proves the scale: each window spans less than a factor of ten, so one scale alone passes."""
 _ANY_ROOM, _USUAL_ROOM = (1, 99), (7, 69)
 _OTHER_SCALES = (0.01, 0.1, 10, 100)
 _EMPTY_WORDS = ("", "0000", "0020", "2020", "7FFF", "8000", "FFFF")

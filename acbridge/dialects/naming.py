@@ -38,7 +38,12 @@ def nearest(profiles: Sequence[Profile], replies: Replies) -> Profile | None:
 
 def advice(catalog: Catalog, configured: Profile, replies: Replies, version: int | None) -> str:
     """What to try for a unit that does not fit the dialect that it was given."""
-    if found := likely(catalog, replies, version):
+    # A read that only another dialect has was not asked, and so does not count against that one.
+    others = [profile for profile in catalog.all() if profile.name != configured.name]
+    unasked = [
+        p for p in others if any(r.spec.required and r.request not in configured.by_request for r in p.reads)
+    ]
+    if found := likely(catalog, replies, version) or fitting(unasked, replies):
         scales = [p.scale or (configured.scale and p.spec.scale) for p in found]
         names = (
             p.name + (f", scale: {scale}" if scale else "") for p, scale in zip(found, scales, strict=True)

@@ -12,6 +12,9 @@ from acbridge.dialects.vocabulary import GROUPS, Point, Value, standard_point
 from acbridge.dialects.write import Write
 from acbridge.protocol.messages import Request
 
+SCALE_WINDOWS = {"setpoint": (5, 45), "return_temperature_high": (10, 90)}
+"""Either setting proves the scale: each window spans less than a factor of ten, so one scale alone passes."""
+
 
 @dataclass
 class Profile:
@@ -57,6 +60,13 @@ class Profile:
     def core_reads(self) -> tuple[Read, ...]:
         """The reads that decide whether a unit fits."""
         return tuple(read for read in self.reads if not read.spec.optional) or self.reads[:1]
+
+    @cached_property
+    def scale_reads(self) -> tuple[Read, ...]:
+        """The reads that can prove the scale."""
+        return tuple(
+            dict.fromkeys(read for name in SCALE_WINDOWS for read in self.reads_of("settings", name))
+        )
 
     @cached_property
     def by_request(self) -> dict[Request, Read]:

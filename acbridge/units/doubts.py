@@ -4,6 +4,7 @@ import math
 
 from acbridge.dialects import fit
 from acbridge.dialects.layout import Decoded, Misfit, Read
+from acbridge.dialects.vocabulary import Value
 from acbridge.monotonic import now
 from acbridge.units.readings import Reading
 from acbridge.units.unit import Unit
@@ -16,8 +17,8 @@ _RECENT = 30.0
 
 
 class Doubts:
-    def __init__(self, unit: Unit) -> None:
-        self._unit = unit
+    def __init__(self, unit: Unit, *, can_ask: bool) -> None:
+        self._unit, self._can_ask = unit, can_ask
         self._odd_replies: dict[Read, int] = {}
         self._blank_since: dict[Read, float] = {}
         self._measuring_at = -math.inf
@@ -34,9 +35,11 @@ class Doubts:
             oddity = fit.contradiction(unit.profile, read, decoded)
         count = self._odd_replies[read] = self._odd_replies.get(read, 0) + 1 if oddity else 0
         if oddity:
-            judge = count >= _ODD_REPLIES_TO_MISMATCH or (
-                not last and not unit.scale_proven and reading.reply.data
+            # The reply that was to prove a unit gets no second chance, unless it is empty.
+            proving = (
+                not unit.scale_proven and reading.reply.data and (not last or isinstance(decoded, Decoded))
             )
+            judge = count >= _ODD_REPLIES_TO_MISMATCH or proving
         else:
             unjudged = last is None or (last.decoded is not decoded and not unit.scale_proven)
             judge = unjudged and isinstance(decoded, Decoded) and not decoded.blank
@@ -51,18 +54,25 @@ class Doubts:
         if read.request.own:
             return bool(read.request.data)  # the reply names its command, but not its line
         # A reply with our P in its place and no strange code is not taken for one that has only our length.
-        is_told = read.checks_itself and not vendor_codes(reading)
+        is_told = read.checks_itself and not _vendor_codes(reading)
         return any(
             self._is_like(other, reading.reply.data) and (other.checks_itself or not is_told)
             for other in profile.reads
             if other is not read and not other.request.own and not other.spec.identity
         )
 
-    def has_new_vendor_code(self, read: Read, reading: Reading) -> bool:
+    def needs_repeating(self, read: Read, reading: Reading) -> bool:
+        """Another client's first reply comes before any warning. So odd news of alarms must come twice."""
         last = self._unit.readings.latest.get(read)
-        if last and last.decoded is reading.decoded:
+        if (last and last.decoded is reading.decoded) or not alarms_of(reading):
             return False
-        return bool(vendor_codes(reading) - (vendor_codes(last) if last else set()))
+        if _vendor_codes(reading) - _vendor_codes(last):
+            return True
+        return (
+            last is not None
+            and alarms_of(reading) != alarms_of(last)
+            and self.could_be_another_reply(read, reading)
+        )
 
     @property
     def analog_read(self) -> Read | None:
@@ -101,6 +111,10 @@ class Doubts:
             if read.spec.group != "alarm" or read not in unit.readings.latest:
                 unit.take(read, None)
             return False
+        if self._awaits_scale(read, reading):
+            self._blank_since.setdefault(read, now())
+            unit.take(read, None)
+            return False
         if read.measures and isinstance(decoded, Decoded) and len(decoded.blank) == len(read.groups):
             if read not in self._blank_since or read is self.analog_read:
                 self._measuring_at = -math.inf
@@ -111,6 +125,17 @@ class Doubts:
                 self._measuring_at = now()
         unit.take(read, reading)
         return True
+
+    def _awaits_scale(self, read: Read, reading: Reading) -> bool:
+        """Measurements wait for the reply that proves their scale. A listener makes do with a likely room."""
+        unit, proofs = self._unit, self._unit.profile.scale_reads
+        if unit.scale_proven or "analog" not in read.groups or read in proofs or not proofs:
+            return False
+        room = isinstance(reading.decoded, Decoded) and reading.decoded.values["analog"].get(
+            "return_temperature"
+        )
+        room = room or unit.readings.reported["analog"].get("return_temperature")
+        return not any(proof in unit.readings.latest for proof in proofs) and (self._can_ask or not room)
 
     def _is_like(self, read: Read, data: str) -> bool:
         """Where P may vary, much fits a layout. It must be the documented one, or as this unit sends it."""
@@ -130,7 +155,10 @@ class Doubts:
         return any(decoded.values[group] != before.get(group) for group in groups)
 
 
-def vendor_codes(reading: Reading) -> set[tuple[str, str]]:
+def alarms_of(reading: Reading | None) -> dict[str, Value]:
+    return reading.decoded.values.get("alarm", {}) if reading and isinstance(reading.decoded, Decoded) else {}
+
+
+def _vendor_codes(reading: Reading | None) -> set[tuple[str, Value]]:
     """The alarms whose code no table has. Another command's reply, read as alarms, is full of them."""
-    alarms = reading.decoded.values.get("alarm", {}) if isinstance(reading.decoded, Decoded) else {}
-    return {(name, state) for name, state in alarms.items() if isinstance(state, str) and "vendor_" in state}
+    return {(name, state) for name, state in alarms_of(reading).items() if str(state).startswith("vendor_")}

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from acbridge.dialects import fit, thermostat
 from acbridge.dialects.layout import Read
-from acbridge.dialects.profile import Profile
+from acbridge.dialects.profile import SCALE_WINDOWS, Profile
 from acbridge.dialects.vocabulary import Value, Values
 from acbridge.dialects.write import Write
 from acbridge.units.command import Rejection
@@ -88,10 +88,8 @@ def _check_scale_stays_proven(changes: list[Change], settings: dict[str, Value])
     """Such a write would take, and the unit would never fit its dialect again."""
     after = settings | {change.write.name: change.value for change in changes}
     for write, value, _, _ in changes:
-        if write.name in fit.SCALE_WINDOWS and not any(
-            fit.proves_scale(*setting) for setting in after.items()
-        ):
-            low, high = fit.SCALE_WINDOWS[write.name]
+        if write.name in SCALE_WINDOWS and not any(fit.proves_scale(*setting) for setting in after.items()):
+            low, high = SCALE_WINDOWS[write.name]
             message = f"{write.name} alone proves the scale, so it must be from {low} to {high}, not {value}"
             raise Rejection("out_of_range", message)
 

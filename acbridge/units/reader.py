@@ -11,7 +11,7 @@ from acbridge.dialects.layout import Decoded, Misfit, Read
 from acbridge.logs import log
 from acbridge.monotonic import now
 from acbridge.units.address import Address
-from acbridge.units.doubts import Doubts, vendor_codes
+from acbridge.units.doubts import Doubts, alarms_of
 from acbridge.units.exchanges import Exchanges, Pause
 from acbridge.units.readings import Reading
 from acbridge.units.schedule import Schedule
@@ -45,7 +45,7 @@ class Reader:
         self.switched_at = -math.inf
         """When we last changed the unit's mode or power."""
         self._surveyed = False
-        self._doubts = Doubts(unit)
+        self._doubts = Doubts(unit, can_ask=True)
         self._strikes: dict[Read, int] = {}
         """Each read's own failures in a row."""
         self._answered_at: dict[Read, float] = {}
@@ -91,6 +91,10 @@ class Reader:
             yield from self.refresh(doubts.analog_read)
             if unit.online and not doubts.may_be_starting(read, outcome):
                 outcome = yield from self._fetch(read)
+        if "analog" in read.groups and doubts.is_starting(read) and not unit.scale_proven:
+            # A unit that was first heard while it started has yet to prove the scale of these values.
+            for proof in set(unit.profile.scale_reads) - {read}:
+                yield from self.refresh(proof)
         if isinstance(outcome, Reading) and unit.online:
             if isinstance(outcome.decoded, Misfit) and self.address.has_other_client:
                 self.address.distrust()
@@ -126,11 +130,18 @@ class Reader:
             unit.go_offline(*(("other_master", OTHER_CLIENT) if unsure else ("dialect_mismatch", objection)))
             return
         yield from self._read_the_rest(outcomes)
-        self._doubts, self._strikes, self._answered_at, self._starved = Doubts(unit), {}, {}, set()
+        self._doubts, self._strikes, self._answered_at, self._starved = (
+            Doubts(unit, can_ask=True),
+            {},
+            {},
+            set(),
+        )
         self.schedule.restart()
         unit.forget()
         # The measurements come first, since they show whether the others' zeros can be believed.
-        for read in sorted(outcomes, key=lambda read: (not read.measures, unit.profile.reads.index(read))):
+        for read in sorted(
+            outcomes, key=lambda read: (not read.measures, read not in unit.profile.scale_reads)
+        ):
             self._absorb(read, outcomes[read])
         if objection := unit.readings.rules.objection(unit.readings.reported):
             unit.go_offline("dialect_mismatch", objection)
@@ -186,14 +197,14 @@ class Reader:
                     return
 
     def _fetch(self, read: Read) -> Exchanges[Reading | Failure]:
-        """A new vendor's alarm code may be the first sign of another client, so it must come twice."""
+        """One reading, asked for twice if it is hard to believe."""
         first = yield from self._ask(read)
-        if not isinstance(first, Reading) or not self._doubts.has_new_vendor_code(read, first):
+        if not isinstance(first, Reading) or not self._doubts.needs_repeating(read, first):
             return first
         yield Pause(_TRUE_REPLY_WITHIN)
         second = yield from self._ask(read)
-        if isinstance(second, Reading) and self._doubts.has_new_vendor_code(read, second):
-            return second if vendor_codes(second) == vendor_codes(first) else _UNSURE
+        if isinstance(second, Reading) and self._doubts.needs_repeating(read, second):
+            return second if alarms_of(second) == alarms_of(first) else _UNSURE
         return second
 
     def _ask(self, read: Read) -> Exchanges[Reading | Failure]:

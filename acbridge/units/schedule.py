@@ -23,6 +23,7 @@ class Schedule:
         }
         for read in spec.profile.reads_of("settings", "setpoint"):
             self._intervals[read] = min(self._intervals[read], spec.poll["setpoint"])
+        self._can_wait = {read for read in spec.profile.reads if read.spec.optional}
         self._due: dict[Read, float] = {}
         self._pulled_at: dict[str, float] = {}
         self._watched_until: dict[Read | None, float] = {}
@@ -44,6 +45,9 @@ class Schedule:
             interval = min(interval, _WATCH_EVERY)
         on_grid = 0 <= time - due < min(interval, _MOST_CATCHING_UP)
         self._due[read] = (due if on_grid else time) + interval
+        if read in self._can_wait:
+            # Twenty of these may fall due together. They go one at a time, between the alarms.
+            self._due.update((other, max(self._due[other], time)) for other in self._can_wait)
         self._find_next()
 
     def watch(self, reads: Iterable[Read]) -> None:

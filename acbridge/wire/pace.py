@@ -2,9 +2,11 @@
 
 import math
 
-from acbridge.protocol.messages import Request
+from acbridge.protocol.messages import GET_VERSION, LOGIN, Request
 
 _PAUSES = (0.0, 0.25, 0.55, 1.1)
+_SENT_AT_ONCE = (LOGIN, GET_VERSION)
+"""These only ever follow a refusal, so a unit that needs a pause would never be seen to know them."""
 _MOST_CREDIT = 6
 _CONVINCED_AT = -2
 _TRY_LESS_AFTER = 3600.0
@@ -38,7 +40,7 @@ class Pace:
     def missed(self, request: Request, after: float, time: float) -> None:
         if after >= _PAUSES[-1]:
             self._missed.pop(request, None)
-        elif request not in self._known:
+        elif request not in self._known and request.command not in _SENT_AT_ONCE:
             self._missed[request] = after
         else:
             self._credit -= 1
