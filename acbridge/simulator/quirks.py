@@ -53,11 +53,14 @@ class Quirks:
             self._carry_out(effect, struck)
         read = self._unit.profile.by_request.get(request)
         if read and code == messages.RTN_GOOD and not request.own:
-            if now() < self._starting_until and read.spec.group in _ZERO_WHILE_STARTING:
+            if self._is_starting() and read.spec.group in _ZERO_WHILE_STARTING:
                 info = info if read.spec.optional else _zeroed(read, info)
             elif "sentinel" in struck:
                 info = self._with_sentinel(read, info)
         return code, info
+
+    def _is_starting(self) -> bool:
+        return now() < self._starting_until and any(fault is self._started_by for fault in self._faults())
 
     def _lacks(self, request: Request, register: float | None) -> bool:
         profile = self._unit.profile
