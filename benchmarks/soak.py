@@ -14,38 +14,23 @@ from collections import Counter
 from pathlib import Path
 
 from acbridge.dialects.catalog import Catalog
-from acbridge.simulator.faults import Fault
+from acbridge.simulator.faults import FAULTS, Fault
 from acbridge.simulator.interface import new_unit
 from acbridge.simulator.ports import TcpPort
 from acbridge.simulator.wire import SimulatedWire
 from benchmarks.meters import descriptors, resident_mib
-from benchmarks.witness import Witness
-from tests.rig import DIALECTS
+from benchmarks.witness import MisfitWitness, Witness, passing_faults
 from tests.site import Site, Watcher
 
-FAULTS = [
-    "junk",
-    "endless_junk",
-    "no_end",
-    "echo",
-    "short_echo",
-    "pieces",
-    "stall",
-    "late",
-    "silent",
-    "lost_reply",
-    "flip",
-    "lower_case",
-    "length_check",
-    "raw_bytes",
-    "other_frames",
-    "other_master",
-    "refuse",
-    "ignore_write",
-    "slow_write",
-]
+PASSING = [name for name in FAULTS if name != "scale"]
+"""A unit's scale does not come and go: two units have that fault throughout."""
 RESTART_DELAY = 3
 """As in the unit file."""
+
+
+def end_passing_faults(wire):
+    for fault in passing_faults(wire):
+        wire.faults.remove(fault)
 
 
 class Soak:
@@ -54,23 +39,28 @@ class Soak:
         broker = (
             f"allow_anonymous true\npersistence true\npersistence_location {folder}/\nautosave_interval 1"
         )
-        self.site = site = Site(folder, *DIALECTS, baudrate=9600, broker_settings=broker)
+        catalog = Catalog()
+        self.site = site = Site(folder, *catalog.names, baudrate=9600, broker_settings=broker)
         site.watcher = Watcher(site.port, identifier="soak", clean_session=False)
         site.config["poll"] = {"alarm": 1, "switch": 2, "analog": 2, "settings": 20}
-        sims = [new_unit(Catalog(), name, n, room=False) for n, name in enumerate(DIALECTS, 1)]
+        units = [{**unit, "id": f"far{unit['address']}"} for unit in site.units]
+        units[0]["poll"] = units[1]["poll"] = {"alarm": 0, "analog": 0}
+        tenths = {"id": "tenths", "address": 0, "dialect": "ver03", "scale": 10}
+        misfit = {"id": "misfit", "address": 99, "dialect": "ver03"}
+        self.far_units = [*units, tenths, misfit]
+        sims = [new_unit(catalog, unit["dialect"], unit["address"], room=False) for unit in self.far_units]
         self.far_wire = SimulatedWire(sims, 19200, seed=seed)
+        self.far_wire.faults += [Fault("scale", 10, address=unit["address"]) for unit in (tenths, misfit)]
         self.server = TcpPort(self.far_wire)
-        self.far_units = [{**unit, "id": f"far{unit['address']}"} for unit in site.units]
-        self.far_units[4]["line"] = 0
-        self.far_units[0]["poll"] = self.far_units[1]["poll"] = {"alarm": 0, "analog": 0}
         self.witnesses = [
-            Witness(site, unit["id"], wire, sim, self.dice)
-            for units, wire, sims in (
-                (site.units, site.wire, site.sims),
-                (self.far_units, self.far_wire, [*sims[:4], sims[4].lines[0]]),
-            )
-            for unit, sim in zip(units, sims, strict=True)
+            Witness(site, unit["id"], site.wire, sim, self.dice)
+            for unit, sim in zip(site.units, site.sims, strict=True)
         ]
+        for unit, sim in zip(self.far_units, sims, strict=True):
+            if sim.profile.spec.line:
+                unit["line"], sim = 0, sim.lines[0]
+            witness = MisfitWitness if unit is misfit else Witness
+            self.witnesses.append(witness(site, unit["id"], self.far_wire, sim, self.dice))
 
     async def pause(self, least, most):
         await asyncio.sleep(self.dice.uniform(least, most))
@@ -79,21 +69,21 @@ class Soak:
         names = []
         while True:
             # Drawn like cards, so that every fault has its turn.
-            names = names or self.dice.sample([*FAULTS, "unplug", "deaf", "none", "none"], len(FAULTS) + 4)
+            names = names or self.dice.sample([*PASSING, "unplug", "deaf", "none", "none"], len(PASSING) + 4)
             name = names.pop()
             self.done[name if name in ("unplug", "deaf") else "wire faults"] += name != "none"
-            if name in FAULTS:
+            if name in PASSING:
                 late = self.dice.choice((0.62, 0.8, 1.6))
                 wire.faults += [
                     Fault(each, late if each == "late" else None, chance=self.dice.uniform(0.1, 0.5))
-                    for each in {name, self.dice.choice(list(FAULTS))}
+                    for each in dict.fromkeys((name, self.dice.choice(PASSING)))
                 ]
             elif name == "unplug":
                 port.unplug()
             elif name == "deaf":
                 port.go_deaf()
             await self.pause(3, 9)
-            wire.faults.clear()
+            end_passing_faults(wire)
             if name == "unplug":
                 port.plug()
             await self.pause(1, 5)
@@ -104,9 +94,9 @@ class Soak:
             for name in self.dice.sample(
                 ["broker restart", "broker kill", "black hole", *["daemon kill"] * 2], 5
             ):
+                await self.pause(10, 25)
                 if name == "daemon kill" and time.time() > kills_until:
                     continue
-                await self.pause(10, 25)
                 self.done[name] += 1
                 if name == "black hole":
                     site.gate.set("hole")
@@ -154,13 +144,13 @@ class Soak:
     async def calm_down(self):
         site = self.site
         for wire, port in ((site.wire, site.serial), (self.far_wire, self.server)):
-            wire.faults.clear()
+            end_passing_faults(wire)
             port.plug()
         site.gate.set("open")
         if site.broker.it.returncode is not None:
             await site.broker.start()
         with contextlib.suppress(AssertionError):
-            await site.until(lambda: all(witness.is_up_to_date() for witness in self.witnesses), 90)
+            await site.until(lambda: all(witness.is_up_to_date() for witness in self.witnesses), 120)
 
     def report(self, usage):
         tally = sum((witness.tally() for witness in self.witnesses), Counter())
@@ -168,7 +158,7 @@ class Soak:
         tally["memory grew"] = max(memory[-third:]) - max(memory[:third]) > 1
         tally["descriptors grew"] = min(files[-third:]) > max(files[:third])
         failures = "wrong values", "lost events", "false events", "false confirmed", "second results"
-        failures += "units not recovered", "memory grew", "descriptors grew"
+        failures += "wrong writes", "units not recovered", "memory grew", "descriptors grew"
         for name, count in (*sorted(self.done.items()), *sorted(tally.items())):
             if count and name not in failures:
                 print(f"{name:24}{count}")

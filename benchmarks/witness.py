@@ -12,7 +12,13 @@ CLEAN_READS = 4
 """So many in a row with no fault on the wire, and the daemon has surely polled the alarm."""
 ONE_EXCHANGE = 3.5
 """The longest from a request to its reply's end, late and stalled."""
-TIME_KEEPING = ("clock", "interface_time")
+UNJUDGED = ("clock", "interface_time", "raw", "communication")
+"""Time moves by itself, and a Daikin line's `communication` is judged by its events."""
+LOSS_SEEN_WITHIN = 30
+
+
+def passing_faults(wire):
+    return [fault for fault in wire.faults if fault.name != "scale"]
 
 
 class Witness:
@@ -20,15 +26,33 @@ class Witness:
         self.site, self.id, self.wire, self.sim, self.dice = site, id, wire, sim, dice
         self.said = defaultdict(list)
         self.changes, self.commands = [], {}
-        self.alarm = "high_pressure" if "high_pressure" in sim.values["alarm"] else "warning"
+        self.alarm = next(n for n in ("high_pressure", "warning", "filter") if n in sim.values["alarm"])
+        self.written_at, self.lost_at = [], []
+        others = wire.on_request
+        wire.on_request = lambda raw: (others(raw), self.note_request(raw))
         self.clean_reads, self.reader = 0, None
         sim.on_read = self.note
 
+    def suffers(self, name):
+        return any(fault.name == name for fault in self.wire.faults)
+
+    def note_request(self, raw):
+        is_write = raw[7:9] in (b"45", b"49") or raw[7:9] + raw[13:14] == b"E06"
+        if is_write and int(raw[3:5], 16) == self.sim.address:
+            self.written_at.append(time.time())
+
     def note(self, sim, read):
-        for point, *_ in read.fields:
-            self.said[point.group, point.name].append((time.time(), sim.values[point.group][point.name]))
+        """What the unit had. The zeros of a starting unit and a sentinel are not among it."""
+        for point, codec, _ in read.fields:
+            said = self.said[point.group, point.name]
+            said.append((time.time(), sim.values[point.group][point.name]))
+            if point.group == "switch" and read.spec.group == "alarm" and self.suffers("starting"):
+                # A switch in an alarm reply: its zero cannot be told from off.
+                said.append((time.time(), codec.decode("0" * codec.size)))
         if read in sim.profile.reads_of("alarm", self.alarm):
-            clean = not self.wire.faults and self.reader is self.site.daemon.it
+            # For a while after a second client's last reply, the daemon rightly doubts what it reads.
+            trusted = self.site.get(f"{self.id}/link", {}).get("problem") != "other_master"
+            clean = trusted and not passing_faults(self.wire) and self.reader is self.site.daemon.it
             self.clean_reads, self.reader = self.clean_reads + 1 if clean else 0, self.site.daemon.it
 
     def jobs(self):
@@ -39,6 +63,8 @@ class Witness:
             for name, value in self.sim.values["analog"].items():
                 if value is not None:
                     self.sim.set("analog", name, self.dice.randint(10, 90))
+            if self.sim.profile.line is not None and self.suffers("lost_line"):
+                self.lost_at.append(time.time())
             await asyncio.sleep(1)
 
     async def raise_alarms(self):
@@ -56,21 +82,38 @@ class Witness:
         document = self.site.get(f"{self.id}/alarm")
         return document and document[self.alarm] == state and time_of(document) > since
 
+    def draw_command(self):
+        dice, writes = self.dice, self.sim.profile.writes
+        setpoint, mode = dice.randint(18, 30), dice.choice(["cool", "heat"])
+        commands = [
+            {"power": dice.random() < 0.5},
+            {"setpoint": setpoint},
+            {"power": True, "setpoint": setpoint},
+            {"mode": mode, "setpoint": setpoint},
+            {"setpoint": setpoint, "heat_setpoint": setpoint - 1},
+        ]
+        possible = [command for command in commands if command.keys() <= writes.keys()]
+        return dice.choice(possible + [{"hvac_mode": mode}] * ("mode" in writes))
+
     async def send_commands(self):
-        choices = [("switch", "power", [True, False])]
-        if "setpoint" in self.sim.profile.writes:
-            choices += [("settings", "setpoint", range(18, 31))] * 2
-        while True:
+        while "power" in self.sim.profile.writes:
             await asyncio.sleep(self.dice.uniform(8, 25))
-            group, name, values = self.dice.choice(choices)
-            id, value = len(self.commands), self.dice.choice(values)
-            self.commands[id] = time.time(), group, name, value
+            id, requested = len(self.commands), self.draw_command()
+            self.commands[id] = time.time(), requested
             if self.site.watcher.client:
                 with contextlib.suppress(Exception):  # the broker may go at any moment
-                    await self.site.send(f"{self.id}/set", {"id": id, name: value})
+                    await self.site.send(f"{self.id}/set", {"id": id, **requested})
 
     def events(self):
-        return [event for event in self.site.events(self.id) if event["type"] == "alarm"]
+        events = self.site.events(self.id)
+        return [event for event in events if event["type"] == "alarm" and not self.tells_of_a_loss(event)]
+
+    def tells_of_a_loss(self, event):
+        """Whether this is a true event of a Daikin line that the interface lost."""
+        within = LOSS_SEEN_WITHIN if event["state"] == "fault" else float("inf")
+        return event["point"] == "communication" and any(
+            -1.5 < time_of(event) - at < within for at in self.lost_at
+        )
 
     def is_up_to_date(self):
         online = self.site.get(f"{self.id}/availability") == "online"
@@ -97,11 +140,21 @@ class Witness:
         for result in self.site.all(f"{self.id}/result"):
             tally["second results"] += results.setdefault(result["id"], result) != result
         for id, result in results.items():
-            sent, group, name, value = self.commands[id]
+            sent, requested = self.commands[id]
             tally[f"commands {result['status']}"] += 1
             if result["status"] == "confirmed":
-                tally["false confirmed"] += not self.has_said(group, name, value, sent, time_of(result))
+                tally["false confirmed"] += not self.has_shown(requested, sent, time_of(result))
         return tally
+
+    def has_shown(self, requested, sent, end):
+        """Whether the unit showed every requested value after the last write that it heard."""
+        start = max([sent, *(at for at in self.written_at if at < end)])
+        if "hvac_mode" in requested:
+            requested = {"power": True, "mode": requested["hvac_mode"]}
+        return all(
+            self.has_said("switch" if name == "power" else "settings", name, value, start, end)
+            for name, value in requested.items()
+        )
 
     def judge_values(self):
         profile = self.sim.profile
@@ -112,12 +165,28 @@ class Witness:
                 yield "documents"
                 at = time_of(document)
                 for name, value in document.items():
-                    if (
-                        (group, name) in profile.fields
-                        and value is not None
-                        and name not in (*TIME_KEEPING, "raw")
-                    ):
+                    if (group, name) in profile.fields and value is not None and name not in UNJUDGED:
                         yield "values"
                         if not self.has_said(group, name, value, at - window, at):
                             print("wrong:", self.id, group, name, value, document["time"])
                             yield "wrong values"
+
+
+class MisfitWitness(Witness):
+    """For a unit that counts in other steps than it is configured to. It is owed silence."""
+
+    def jobs(self):
+        return (self.send_commands(),)
+
+    def is_up_to_date(self):
+        return any(link["problem"] == "dialect_mismatch" for link in self.site.all(f"{self.id}/link"))
+
+    def tally(self):
+        groups = "analog", "switch", "alarm", "settings"
+        return Counter(
+            {
+                "wrong values": sum(len(self.site.all(f"{self.id}/{group}")) for group in groups),
+                "wrong writes": len(self.written_at),
+                "units not recovered": not self.is_up_to_date(),
+            }
+        )
