@@ -79,7 +79,11 @@ class Doubts:
         """The read that shows whether the unit is starting."""
         latest = self._unit.readings.latest
         for read in self._unit.profile.reads_of("analog"):
-            if read not in latest or ((last := latest[read]) and isinstance(last.decoded, Decoded)):
+            if (
+                read not in latest
+                or read in self._blank_since
+                or ((last := latest[read]) and isinstance(last.decoded, Decoded))
+            ):
                 return read
         return None
 
@@ -111,31 +115,27 @@ class Doubts:
             if read.spec.group != "alarm" or read not in unit.readings.latest:
                 unit.take(read, None)
             return False
-        if self._awaits_scale(read, reading):
-            self._blank_since.setdefault(read, now())
-            unit.take(read, None)
-            return False
-        if read.measures and isinstance(decoded, Decoded) and len(decoded.blank) == len(read.groups):
-            if read not in self._blank_since or read is self.analog_read:
-                self._measuring_at = -math.inf
+        blank = read.measures and isinstance(decoded, Decoded) and len(decoded.blank) == len(read.groups)
+        if blank and (read not in self._blank_since or read is self.analog_read):
+            self._measuring_at = -math.inf
+        elif not blank and "analog" in read.groups and isinstance(decoded, Decoded):
+            self._measuring_at = now()
+        withheld = not blank and self._awaits_scale(read, reading)
+        if blank or withheld:
             self._blank_since.setdefault(read, now())
         else:
             self._blank_since.pop(read, None)
-            if "analog" in read.groups and isinstance(decoded, Decoded):
-                self._measuring_at = now()
-        unit.take(read, reading)
-        return True
+        unit.take(read, None if withheld else reading)
+        return not withheld
 
     def _awaits_scale(self, read: Read, reading: Reading) -> bool:
         """Measurements wait for the reply that proves their scale. A listener makes do with a likely room."""
         unit, proofs = self._unit, self._unit.profile.scale_reads
         if unit.scale_proven or "analog" not in read.groups or read in proofs or not proofs:
             return False
-        room = isinstance(reading.decoded, Decoded) and reading.decoded.values["analog"].get(
-            "return_temperature"
-        )
-        room = room or unit.readings.reported["analog"].get("return_temperature")
-        return not any(proof in unit.readings.latest for proof in proofs) and (self._can_ask or not room)
+        if any(proof in unit.readings.latest for proof in proofs) or not isinstance(reading.decoded, Decoded):
+            return False
+        return self._can_ask or reading.decoded.values["analog"].get("return_temperature", True) is None
 
     def _is_like(self, read: Read, data: str) -> bool:
         """Where P may vary, much fits a layout. It must be the documented one, or as this unit sends it."""
