@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint test-system soak bench pins
+.PHONY: demo test lint test-system soak bench mutation bundle pins
 
 demo: .venv/demo.stamp
 	@$(BIN)/acbridge demo
@@ -20,10 +20,17 @@ test-system: .venv/dev.stamp
 	$(BIN)/pytest -q -n 3 --dist worksteal tests/system
 
 soak: .venv/dev.stamp
+	$(BIN)/python -m benchmarks.model
 	$(BIN)/python -m benchmarks.soak $(ARGS)
 
 bench: .venv/dev.stamp
 	$(BIN)/python -m benchmarks.bench $(ARGS)
+
+mutation: .venv/dev.stamp
+	$(BIN)/python -m benchmarks.mutation $(ARGS)
+
+bundle: | $(BIN)/python
+	@$(BIN)/python deploy/bundle $(ARCH)
 
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --generate-hashes --no-header
 pins: .venv/dev.stamp

@@ -13,6 +13,7 @@ from acbridge.bus.spec import BusSpec
 from acbridge.logs import log
 from acbridge.monotonic import now
 from acbridge.protocol.messages import Notice
+from acbridge.tasks import spawn
 from acbridge.units.command import Command
 from acbridge.units.unit import Observer, Unit
 from acbridge.wire.port import Opener, PortError, open_port
@@ -97,7 +98,7 @@ class Bus(ABC):
         }
 
     def start(self) -> None:
-        self._task = asyncio.create_task(self._run(), name=f"bus {self.spec.id}")
+        self._task = spawn(self._run(), f"bus {self.spec.id}")
 
     async def stop(self) -> None:
         """Finish the exchange in flight, if it is quick, and answer every waiting command."""

@@ -16,6 +16,7 @@ from acbridge.text import suggestion
 
 LINES = (0, 1, 2)
 SCALES = (1, 10, 100)
+_LONGEST_CHAIN = 50
 _BUILT_IN = ("tower2021", "ver03", "v30", "emerson", "daikin", "ydt1363", "acm03u1")
 _ADDED = ("ydt1363", "acm03u1")
 """0.1.0 did not have these, so a user's profile may have the name. It keeps it."""
@@ -116,6 +117,10 @@ class Catalog:
         try:
             if spec.extends.strip().lower() in self._loading:
                 raise UnknownDialect("the profiles extend each other in a circle")
+            if len(self._loading) > _LONGEST_CHAIN:
+                raise UnknownDialect(
+                    f"the profiles extend each other over the limit of {_LONGEST_CHAIN} levels"
+                )
             return self.get(spec.extends).spec
         except UnknownDialect as error:
             file.report(("extends",), str(error))

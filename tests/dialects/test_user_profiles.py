@@ -106,3 +106,19 @@ def test_a_profile_reads_the_same_however_it_was_saved(tmp_path, encoding):
         text.replace("\n", "\r\n").replace("scale: 10", "scale: '10'").encode(encoding)
     )
     assert Catalog(tmp_path).get("acme").spec.reads == Catalog(PROFILES).get("acme").spec.reads
+
+
+def test_a_chain_of_extends_has_a_limit(tmp_path):
+    for n in range(60):
+        (tmp_path / f"p{n:02}.yaml").write_text(f"extends: p{n + 1:02}")
+    assert "over the limit of 50 levels" in str(Catalog(tmp_path).problems[0])
+
+
+def test_a_profile_keeps_a_name_that_a_later_release_took(tmp_path):
+    (tmp_path / "ydt1363.yaml").write_text(
+        "extends: tower2021\npoints: {analog: {mains_frequency: {kind: number}}}\nadd: {42: [mains_frequency]}"
+    )
+    catalog = Catalog(tmp_path)
+    point = catalog.get("ydt1363").points["analog"]["mains_frequency"]
+    assert (catalog.problems, point.kind.unit, catalog.get("ydt1363").spec.scale) == ([], None, 1)
+    assert catalog.get("acm03u1").points["analog"]["mains_frequency"].kind.unit == "Hz"
