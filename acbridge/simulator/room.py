@@ -20,6 +20,8 @@ _START: dict[str, Value] = {
     "discharge_temperature": 68,
     "compressor_hours": 1439,
     "rotation_hours": 24,
+    "mains_frequency": 50,
+    "humidifier_current": 0,
     "unit_state": "running",
     "fan_steps": 3,
     "indoor_units": 1,
