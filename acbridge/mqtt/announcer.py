@@ -26,9 +26,14 @@ class Announcer:
 
     def announce(self, id: str) -> None:
         """Send the parts that have changed, or withdraw a device that is gone."""
-        if id not in self._retries:
-            self._due[id] = None
-            self._wake.set()
+        if timer := self._retries.pop(id, None):
+            timer.cancel()
+        self._due[id] = None
+        self._wake.set()
+
+    @property
+    def idle(self) -> bool:
+        return not self._due
 
     def start_again(self) -> None:
         """Send every part of what is announced from now on."""
@@ -41,6 +46,7 @@ class Announcer:
                 while self._due:
                     del self._due[id := next(iter(self._due))]
                     await self._bring_up_to_date(id)
+                    self._on_done(id)
         finally:
             for timer in self._retries.values():
                 timer.cancel()
@@ -50,7 +56,6 @@ class Announcer:
         if not discovery.config.discovery or not (found or id == BRIDGE or self._leftovers.may_return(id)):
             if await self._send(id, dict.fromkeys(discovery.topics(id), b"")):
                 discovery.forget(id)
-                self._on_done(id)
         elif id == BRIDGE:
             await self._announce(id, discovery.of_bridge(limit))
         elif found and (announcement := discovery.of_unit(found[1], limit)):
@@ -67,8 +72,7 @@ class Announcer:
             self._delivered.pop(topic, None)
         # A topic is on record before it is used, so that a later run can clear it.
         self._discovery.remember(id, announcement.record)
-        if await self._send(id, announcement.messages):
-            self._on_done(id)
+        await self._send(id, announcement.messages)
 
     async def _send(self, id: str, messages: Mapping[str, bytes]) -> bool:
         news = [(topic, data) for topic, data in messages.items() if self._delivered.get(topic) != hash(data)]
@@ -88,10 +92,5 @@ class Announcer:
         return id not in self._retries
 
     def _retry(self, id: str, wait: float) -> None:
-        def again() -> None:
-            del self._retries[id]
-            self.announce(id)
-
         if id not in self._retries:
-            self._due.pop(id, None)
-            self._retries[id] = asyncio.get_running_loop().call_later(wait + 0.01, again)
+            self._retries[id] = asyncio.get_running_loop().call_later(wait + 0.01, self.announce, id)

@@ -24,8 +24,6 @@ _WINDOW, _WINDOW_UNTOLD = 20, 10
 """Publishes in flight. Some brokers allow no more than 10, and MQTT 3.1.1 does not tell."""
 _NOT_OUR_DOING = ("Server shutting down", "Session taken over", "Administrative action", "Keep alive timeout")
 
-OnMessage = Callable[[str, bytes, bool], None]
-"""Takes the topic, the payload and the retain flag."""
 OnAnswer = Callable[[str | None], None]
 """Takes None if the broker has the message, or why it refused it."""
 
@@ -62,6 +60,13 @@ class Terms(NamedTuple):
     retain: bool = True
 
 
+class Incoming(NamedTuple):
+    topic: str
+    payload: bytes
+    retained: bool
+    qos: int
+
+
 class _Paho(paho.Client):
     def _sock_recv(self, bufsize: int) -> bytes:
         # Our one use of paho's internals. It keeps a whole packet, and MQTT 3.1.1 allows 256 MB.
@@ -75,8 +80,8 @@ class Client:
         self.window = _WINDOW_UNTOLD
         self.largest_packet: int | None = None
         self.answered_at: float | None = None
-        """When the latest publish that has an answer was sent."""
-        self.on_message: OnMessage = lambda *_: None
+        """When the latest request that has an answer was sent."""
+        self.on_message: Callable[[Incoming], None] = lambda _: None
         self._login, self._broker = login, broker
         self._loop = asyncio.get_running_loop()
         self._accepted, self._over = asyncio.Event(), asyncio.Event()
@@ -124,8 +129,9 @@ class Client:
         mid = self._paho.publish(topic, payload, self.terms.qos, retain and self.terms.retain).mid
         if self.terms.qos == 0:
             # Nothing acknowledges QoS 0, but the answer to a later request shows that it arrived.
-            mid = self._paho.unsubscribe("acbridge/none")[1] or 0
-        self._unanswered[mid] = now(), on_answer
+            self.unsubscribe("acbridge/none", on_answer)
+        else:
+            self._unanswered[mid] = now(), on_answer
 
     async def deliver(self, topic: str, payload: bytes) -> str | None:
         """One retained publish, for those with no outbox. Gives the refusal, or raises Ended."""
@@ -149,8 +155,8 @@ class Client:
             _, mid = self._paho.subscribe(topic, qos)
         self._subscribing[mid or 0] = on_answer
 
-    def unsubscribe(self, topic: str) -> None:
-        self._paho.unsubscribe(topic)
+    def unsubscribe(self, topic: str, on_answer: OnAnswer = lambda _: None) -> None:
+        self._unanswered[self._paho.unsubscribe(topic)[1] or 0] = now(), on_answer
 
     def leave(self) -> None:
         """Close with DISCONNECT, so that the broker drops the last will."""
@@ -295,4 +301,4 @@ class Client:
         topic = ""
         with contextlib.suppress(UnicodeDecodeError):
             topic = message.topic
-        self.on_message(topic, bytes(message.payload), bool(message.retain))
+        self.on_message(Incoming(topic, bytes(message.payload), bool(message.retain), message.qos))

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+from collections.abc import Callable
 
 from acbridge.bus.buses import Buses
 from acbridge.config.load import Site
@@ -22,7 +23,7 @@ class Leftovers:
         self._root, self._site = site.root_topic, site.config.site
         self._buses, self._outbox, self._journal = buses, outbox, journal
         self._said: set[str] = set()
-        self._emptied: set[str] = set()
+        self._clearing: set[str] = set()
         self._old_root, self._published = self._recall()
         others: list[str] = []
         with contextlib.suppress(OSError):
@@ -35,15 +36,13 @@ class Leftovers:
 
     def note(self, unit_ids: set[str]) -> None:
         """These units' topics are about to be published."""
-        self._emptied -= unit_ids
-        if not unit_ids <= self._published:
-            self._published |= unit_ids
-            self._remember()
+        self._clearing -= unit_ids
+        self._list(unit_ids)
 
     def adopt(self, unit_id: str) -> bool:
         """Whether this gateway published the unit. Version 0.1.0 kept no list, but left these facts."""
         if any(self._journal.recall(f"{kind}/{unit_id}") for kind in ("availability", "discovery")):
-            self.note({unit_id})
+            self._list({unit_id})
         return unit_id in self._published
 
     def gone(self) -> list[str]:
@@ -54,30 +53,28 @@ class Leftovers:
         parent = self._buses.find(main_id(unit_id))
         return parent is not None and parent[1].profile.spec.submodules
 
-    def clear(self, unit_id: str) -> None:
+    def begin_clearing(self, unit_id: str, then: Callable[[str], None]) -> None:
+        """First `offline`, for the consumers and broker bridges that make nothing of an empty message."""
         log.info("clearing the topics of a unit that has left the configuration", unit=unit_id)
         changes.forget(self._journal, unit_id)
-        availability = f"{self._root}/{unit_id}/availability"
+        self._clearing.add(unit_id)
+        topic = f"{self._root}/{unit_id}/availability"
+        self._outbox.put(Message(Rank.AVAILABILITY, topic, b"offline", on_answer=lambda _: then(unit_id)))
 
-        def clear_the_rest(_: str | None) -> None:
-            if not self._buses.find(unit_id):
-                self._empty(f"{self._root}/{unit_id}", (*GROUPS, "link"))
-                self._outbox.put(Message(Rank.DOCUMENT, availability, b"", on_answer=cleared), last=True)
+    def finish_clearing(self, unit_id: str) -> None:
+        """After its discovery: while Home Assistant has the entities, an empty document is an error there."""
 
-        def cleared(refusal: str | None) -> None:
-            if refusal is None and not self._buses.find(unit_id):
-                self._emptied.add(unit_id)
-                self.strike_off(unit_id)
+        def strike_off(refusal: str | None) -> None:
+            announced = self._journal.recall(f"discovery/{unit_id}")
+            if unit_id in self._clearing and not (refusal or announced):
+                self._clearing.discard(unit_id)
+                self._published.discard(unit_id)
+                self._remember()
 
-        # First `offline`, for the consumers and broker bridges that make nothing of an empty message.
-        self._outbox.put(Message(Rank.AVAILABILITY, availability, b"offline", on_answer=clear_the_rest))
-
-    def strike_off(self, unit_id: str) -> None:
-        """Takes a unit off the list, once its topics and its discovery are both cleared."""
-        if unit_id in self._emptied and not self._journal.recall(f"discovery/{unit_id}"):
-            self._emptied.discard(unit_id)
-            self._published.discard(unit_id)
-            self._remember()
+        if unit_id in self._clearing:
+            self._empty(f"{self._root}/{unit_id}", (*GROUPS, "link"))
+            topic = f"{self._root}/{unit_id}/availability"
+            self._outbox.put(Message(Rank.DOCUMENT, topic, b"", on_answer=strike_off), last=True)
 
     def clear_old_root(self) -> None:
         """After a change of `base_topic`."""
@@ -105,6 +102,11 @@ class Leftovers:
                 hint += ". If there is no other, the topic is from before this gateway's state was lost"
             event = f"another gateway {'may have' if retained else 'has'} the same site"
             log.warning(event, site=self._site, topic=topic, hint=hint)
+
+    def _list(self, unit_ids: set[str]) -> None:
+        if not unit_ids <= self._published:
+            self._published |= unit_ids
+            self._remember()
 
     def _first_time(self, subject: str) -> bool:
         first = subject not in self._said and len(self._said) < _MOST_LOGGED

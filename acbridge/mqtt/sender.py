@@ -90,7 +90,8 @@ class Sender:
     def _window(self, client: Client, rank: Rank) -> int:
         if self._suspects and now() < self._careful_until:
             return 1
-        return client.window if rank <= Rank.EVENT else max(client.window - 1, 1)
+        kept_for_events = min(max(client.window // 3, 1), client.window - 1)
+        return client.window if rank <= Rank.EVENT else client.window - kept_for_events
 
     def _room(self, rank: Rank) -> int:
         second_ago = now() - 1

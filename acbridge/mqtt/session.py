@@ -97,8 +97,7 @@ class Session:
             self._site.publisher.availability(unit_id, False)
         else:
             self._site.publisher.doubt(unit_id)
-            self._site.leftovers.clear(unit_id)
-            self._announcer.announce(unit_id)
+            self._site.leftovers.begin_clearing(unit_id, then=self._announcer.announce)
 
     @property
     def _births(self) -> set[str]:
@@ -122,7 +121,6 @@ class Session:
         self._relay.pump()
         self._introduce_all()
         site.outbox.requeue_results(behind=documents_beside)
-        site.leftovers.clear_old_root()
         for unit_id in site.leftovers.gone():
             self.withdraw(unit_id)
 
@@ -147,7 +145,9 @@ class Session:
         await site.sender.drained(Rank.STATUS)
 
     def _announced(self, id: str) -> None:
-        self._site.leftovers.strike_off(id)
+        self._site.leftovers.finish_clearing(id)
+        if self._announcer.idle:
+            self._site.leftovers.clear_old_root()
         # With nothing retained, Home Assistant knows only what is said after it has subscribed.
         if not self._client.terms.retain and self.live:
             self._say_online()

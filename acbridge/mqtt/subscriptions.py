@@ -3,20 +3,25 @@
 import asyncio
 import contextlib
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
 from acbridge.logs import log
 from acbridge.monotonic import now
-from acbridge.mqtt.client import TIMEOUT, Client, OnMessage
+from acbridge.mqtt.client import TIMEOUT, Client, Incoming
 
 BURST, RATE = 5000, 200
 """Messages that one filter may bring at once, and then in a second. Every 4 KiB counts as one more."""
+_AT_QOS_0 = 5
+"""What a command at QoS 0 counts as: the broker does not wait for us, so a backlog builds at once."""
 _PAUSE = 5.0
 _FIRST_RETRY, _LONGEST_RETRY = 1.0, 15.0
 _START_WITHIN = 3.0
 _LOG_FLOOD_EVERY = 60.0
+
+OnMessage = Callable[[str, bytes, bool], None]
+"""Takes the topic, the payload and the retain flag."""
 
 
 @dataclass
@@ -83,22 +88,24 @@ class Subscriptions:
         self._ask_in(each, min(_FIRST_RETRY + each.refusals, _LONGEST_RETRY) if refusal else None)
         each.refusals = each.refusals + 1 if refusal else 0
 
-    def _receive(self, topic: str, payload: bytes, retained: bool) -> None:
+    def _receive(self, message: Incoming) -> None:
+        topic, payload, retained, qos = message
         each = next((each for each in self._filters.values() if each.pattern.fullmatch(topic)), None)
         if each is None or each.paused:
             return
         self._on_message(topic, payload, retained)
         if self._rationed:
             earned, each.counted_at = (now() - each.counted_at) * RATE, now()
-            each.allowance = min(each.allowance + earned, BURST) - 1 - (len(topic) + len(payload)) // 4096
+            cost = (_AT_QOS_0 if each.commands and not qos else 1) + (len(topic) + len(payload)) // 4096
+            each.allowance = min(each.allowance + earned, BURST) - cost
             if each.allowance < 0:
                 self._pause(each)
 
     def _pause(self, each: _Filter) -> None:
         # Reading more slowly would not do: our acknowledgements come in the same stream, behind the flood.
         each.paused = True
-        self._client.unsubscribe(each.topic)
-        self._ask_in(each, _PAUSE)
+        self._ask_in(each, None)
+        self._client.unsubscribe(each.topic, lambda _: self._ask_in(each, _PAUSE))
         if now() >= each.quiet_until:
             each.quiet_until = now() + _LOG_FLOOD_EVERY
             hint = f"for {_PAUSE:.0f} s a command there gets no result; find the sender in the broker's log"

@@ -28,10 +28,10 @@ async def entities(unit, language="en"):
 @pytest.mark.parametrize(
     ("unit", "modes", "temperatures", "fans"),
     [
-        ("tower2021", "off auto cool heat dry fan_only", (10, 45, 1), "off low medium high"),
+        ("tower2021", "off auto cool heat dry fan_only", (5, 45, 1), "off low medium high"),
         ({"dialect": "ver03", "limits": {"setpoint": [20, 30]}}, "off auto cool heat dry", (20, 30, 0.5), ""),
-        ("v30", "off auto cool heat dry fan_only", (10, 45, 0.5), "auto low medium high free fixed"),
-        ("emerson", "off auto", (10, 45, 0.5), ""),
+        ("v30", "off auto cool heat dry fan_only", (5, 45, 0.5), "auto low medium high free fixed"),
+        ("emerson", "off auto", (5, 45, 0.5), ""),
         ("daikin", "off cool heat fan_only", (None, None, None), ""),
         (
             {"dialect": "daikin", "line": 0},

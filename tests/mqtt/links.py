@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import json
 import socket
+import time
 
 import pytest
 
@@ -65,10 +66,13 @@ class ThinLink(Gate):
     async def pump(self, reader, writer):
         writer.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         with contextlib.suppress(OSError), contextlib.closing(writer):
-            while data := await reader.read(150):
-                self.bytes += len(data)
-                await asyncio.sleep(len(data) / self.rate)
-                writer.write(data)
+            while data := await reader.read(1 << 16):
+                began = time.monotonic()
+                for start in range(0, len(data), 150):
+                    piece = data[start : start + 150]
+                    await asyncio.sleep(began + (start + len(piece)) / self.rate - time.monotonic())
+                    self.bytes += len(piece)
+                    writer.write(piece)
 
 
 class Meddler(Gate):

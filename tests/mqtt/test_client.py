@@ -49,7 +49,7 @@ async def scripted():
 async def test_a_message_of_64_mb_is_not_kept_whole(scripted):
     client, broker = scripted
     received = []
-    client.on_message = lambda topic, payload, _: received.append((topic, len(payload) > 4096))
+    client.on_message = lambda message: received.append((message.topic, len(message.payload) > 4096))
     tracemalloc.start()
     try:
         broker.write(b"\x30\x83\x80\x80\x20\x00\x01a")

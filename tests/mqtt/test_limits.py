@@ -210,7 +210,7 @@ async def test_on_a_thin_link_an_alarm_overtakes_discovery(tmp_path):
         assert "lost the broker" not in site.log
 
 
-@pytest.mark.parametrize(("count", "size"), [(7000, 1), (15, 2_000_000)], ids=["many", "large"])
+@pytest.mark.parametrize(("count", "size"), [(2000, 1), (15, 2_000_000)], ids=["many", "large"])
 async def test_a_flood_is_shut_out_for_a_while(tmp_path, count, size):
     site = site_with(tmp_path, "max_queued_messages 0")
     site.watcher.topic = [

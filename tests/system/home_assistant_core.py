@@ -12,6 +12,7 @@ from homeassistant.helpers import device_registry, entity_registry
 from homeassistant.setup import async_setup_component
 
 LOOPBACK = "127.0.0.1"
+REMOVED = []
 
 
 async def start(folder, broker_port, http_port):
@@ -42,6 +43,13 @@ async def obey(hass, entry, verb, *arguments):
             }
         case "entities":
             return {id: not entity.disabled for id, entity in entities.entities.items()}
+        case "registry":
+            # History and statistics hang on the entity id; the user's settings on the entry.
+            return {id: [each.id, each.unique_id, each.device_id] for id, each in entities.entities.items()}
+        case "removed":
+            return REMOVED
+        case "rename":
+            entities.async_update_entity(arguments[0], new_entity_id=arguments[1])
         case "devices":
             names = {id: device.name for id, device in devices.devices.items()}
             return {
@@ -66,6 +74,10 @@ async def obey(hass, entry, verb, *arguments):
 
 async def main(folder, broker_port, http_port):
     hass, entry = await start(Path(folder), int(broker_port), int(http_port))
+    hass.bus.async_listen(
+        entity_registry.EVENT_ENTITY_REGISTRY_UPDATED,
+        lambda event: event.data["action"] == "remove" and REMOVED.append(event.data["entity_id"]),
+    )
     while line := await asyncio.to_thread(sys.stdin.readline):
         print(json.dumps(await obey(hass, entry, *json.loads(line)), default=str), flush=True)
     await hass.async_stop()

@@ -3,13 +3,15 @@
 import asyncio
 import contextlib
 import shutil
+import subprocess
 
 import pytest
 import trustme
 
+from acbridge.config.mqtt import TlsConfig, tls_context, to_broker
 from acbridge.simulator.broker import LOOPBACK, child, free_port, mosquitto
-from tests.site import Site, Watcher, until
-from tests.system import DEPLOY
+from tests.site import Gate, Site, Watcher, acbridge, until
+from tests.system import DEPLOY, TOOLS
 
 
 def tls_site(folder, scheme="mqtts"):
@@ -110,3 +112,51 @@ async def test_the_compose_files_broker_lets_only_the_operator_command(tmp_path,
         assert "forged" not in viewer.on("acbridge/s/ac1/alarm")
         assert "homeassistant/device/acbridge_s_ac1/config" in operator.latest
         assert not any(text in site.log for text in ("hunter2", "secret", "ACL"))
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.13"])
+async def test_a_ca_made_as_mosquittos_manual_shows(tmp_path, python):
+    """It has no key usage. The daemon's own Python has the packages; the other one only shakes hands."""
+    site = tls_site(tmp_path)
+    (tmp_path / "names").write_text(f"subjectAltName=IP:{LOOPBACK}")
+    new_key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
+    commands = [f"req -new -x509 -days 2 -extensions v3_ca {new_key} -keyout ca.key -out ca.pem -subj /CN=ca"]
+    for name in "broker", "client":
+        commands += [
+            f"req -new {new_key} -keyout {name}.key -out csr -subj /CN={name}",
+            f"x509 -req -in csr -CA ca.pem -CAkey ca.key -CAcreateserial -extfile names -out {name}.pem",
+        ]
+    for command in commands:
+        subprocess.run(["openssl", *command.split()], cwd=tmp_path, check=True, capture_output=True)
+    async with site:
+        await site.start()
+        flags = int(tls_context(TlsConfig()).verify_flags)
+        port = to_broker(site.mqtt["url"]).port
+
+        def shakes_hands(setting):
+            code = (
+                f"import socket, ssl; c = ssl.create_default_context(cafile='ca.pem'); {setting}; "
+                f"c.load_cert_chain('client.pem', 'client.key'); address = '{LOOPBACK}', {port}; "
+                "c.wrap_socket(socket.create_connection(address), server_hostname=address[0])"
+            )
+            run = subprocess.run([TOOLS / f"python{python}", "-c", code], cwd=tmp_path, capture_output=True)
+            return run.returncode == 0
+
+        assert (shakes_hands("pass"), shakes_hands(f"c.verify_flags = {flags}")) == (python == "3.11", True)
+
+
+async def test_a_websockets_query_is_sent_and_never_shown(tmp_path):
+    port, requests = free_port(), []
+    settings = f"allow_anonymous true\nlistener {port} {LOOPBACK}\nprotocol websockets\nsocket_domain ipv4"
+
+    class Recorder(Gate):
+        async def pump(self, reader, writer):
+            requests.append(head := await reader.readline())
+            writer.write(head)
+            await super().pump(reader, writer)
+
+    async with Site(tmp_path, "tower2021", broker_settings=settings) as site, Recorder(port) as gate:
+        site.mqtt["url"] = f"ws://{LOOPBACK}:{gate.port}/mqtt?token=hunter2%2B"
+        await site.start()
+        assert requests[0] == b"GET /mqtt?token=hunter2%2B HTTP/1.1\r\n"
+        assert "hunter2" not in site.log + (await acbridge("check", "-c", site.file, "--json"))[1]

@@ -1,8 +1,13 @@
 import asyncio
 import contextlib
 import json
+import shutil
+import subprocess
+import sys
 import time
 from pathlib import Path
+
+import pytest
 
 from acbridge.dialects.catalog import Catalog
 from acbridge.simulator.broker import free_port
@@ -10,7 +15,7 @@ from acbridge.simulator.interface import new_unit
 from tests.dialects.test_every_profile import PROFILES
 from tests.rig import DIALECTS
 from tests.site import Site
-from tests.system import TOOLS
+from tests.system import DEPLOY, TOOLS
 
 # Its remarks on optional libraries, on a busy machine, and on its own way of loading two platforms at once.
 NOT_OURS = ("zlib_ng", "is taking over", "Updating state for", "No ACK from", "async_forward_entry_setups")
@@ -200,7 +205,7 @@ async def test_outages_restarts_and_a_changing_file(tmp_path):
 
             site.units.pop()
             await site.reload()
-            await ha.shows(dict.fromkeys(both))
+            await ha.shows(dict.fromkeys([*both, *(id for id in states if "7a7a8c03" in id)]))
             assert sorted(await ha.ask("devices")) == ["Left", "acbridge s"]
             assert not [
                 id for id in await ha.ask("entities") if id.startswith(("number", "select", "switch"))
@@ -214,3 +219,56 @@ async def test_outages_restarts_and_a_changing_file(tmp_path):
             await site.broker.start()
             await ha.shows({"sensor.s_ac1_analog_return_temperature": "31"})
             assert ha.complaints(besides=[CLEARED_TWICE, *OF_AN_OUTAGE]) == []
+
+
+@pytest.fixture
+def released(tmp_path):
+    """The command of version 0.1.0, from this repository's history."""
+    folder = tmp_path / "released"
+    folder.mkdir()
+    archive = subprocess.run(
+        ["git", "archive", "b316bf0", "acbridge"], cwd=DEPLOY.parent, capture_output=True
+    )
+    if archive.returncode:
+        pytest.skip("needs the repository's history")
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return ["env", "-C", folder, sys.executable, "-m", "acbridge"]
+
+
+@pytest.mark.parametrize("state", ["kept", "lost"])
+async def test_an_upgrade_from_0_1_0_keeps_every_entity(tmp_path, released, state):
+    async with Site(tmp_path, "tower2021", "emerson") as site, HomeAssistant(site) as ha:
+        present, site.command = site.command, released
+        await site.start()
+        await ha.shows({"climate.s_ac1": "cool", "climate.s_ac2": "auto", "sensor.s_ac2_link": "ok"})
+        assert not [topic for topic in site.watcher.latest if "-part" in topic]
+        await ha.ask("rename", "number.s_ac1_settings_setpoint", "number.the_users_own")
+        await ha.shows({"number.the_users_own": "25"})
+        await site.until(lambda: "online" in site.watcher.on("homeassistant/status"), 60)
+        before = await ha.ask("registry")
+        await site.daemon.stop()
+        if state == "lost":
+            shutil.rmtree(tmp_path / "state")
+
+        site.command = present
+        site.units[1]["name"] = "Upgraded"
+        site.sims[0].set("settings", "setpoint", 23)
+        await site.start()
+        await site.until(
+            lambda: "homeassistant/device/acbridge_s_ac2-part2/config" in site.watcher.latest, 60
+        )
+        working = {"number.the_users_own": "23", "climate.s_ac1": "cool", "climate.s_ac2": "auto"}
+        await ha.shows({"climate.s_ac2": "Upgraded"}, "friendly_name")
+        await site.until(lambda: time.time() - site.watcher.last_at > 1)
+        for from_what_is_retained in False, True:
+            if from_what_is_retained:
+                await ha.ask("reload")
+            await ha.shows(working)
+            await ha.shows(dict.fromkeys(await ha.ask("states")), "restored")
+            after = await ha.ask("registry")
+            assert len(before) > 100
+            assert {id: after.get(id) for id in before} == before
+            assert await ha.ask("removed") == []
+        await ha.call("set_value", "number.the_users_own", value=22)
+        await ha.shows({"climate.s_ac1": 22}, "temperature")
+        assert ha.complaints() == []
