@@ -1,14 +1,15 @@
-"""Wires the buses, the journal and MQTT together, and obeys signals."""
+"""Wires the buses, the store, MQTT and the page together, and obeys signals."""
 
 import asyncio
+import importlib
 import signal
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from acbridge import __version__, logs
 from acbridge.bus.buses import Buses
 from acbridge.config.load import Site, load
-from acbridge.config.web import to_listen_address
 from acbridge.files.problems import FileError
 from acbridge.logs import log
 from acbridge.monotonic import now
@@ -17,10 +18,16 @@ from acbridge.service.environment import EnvironmentFile, hint_for
 from acbridge.service.supervision import feed_watchdog, notify
 from acbridge.store import changes
 from acbridge.store.claim import Claim, Claimed
+from acbridge.store.history import History
+from acbridge.store.history_file import beside
 from acbridge.store.journal import Journal
 from acbridge.tasks import spawn, supervised
 from acbridge.units.unit import Unit
 
+if TYPE_CHECKING:
+    from acbridge.web.servers import Servers
+
+_EVENTS_OFFERED_AGAIN = 500
 _STOP_WITHIN = 1.7
 _DISK_GRACE = 0.2
 _LOAD_WITHIN = 30.0
@@ -37,8 +44,10 @@ class Daemon:
         self._environment = EnvironmentFile(path)
         self._buses = Buses(self)
         self._journal = Journal(site.database)
+        self._history = History(self._buses.units, *_history_settings(site))
+        self._keep_events_in_history()
         self._uplink = Uplink(site, self._buses, self._journal)
-        self._metrics: asyncio.Task[None] | None = None
+        self._servers: Servers | None = None
         self._signalled = asyncio.Event()
         self._stop_by: float | None = None
 
@@ -59,7 +68,7 @@ class Daemon:
         if (seconds := self._claim.seconds_since_last_use) is not None:
             self._buses.hold(seconds)
         await self._buses.apply(self._site.buses)
-        self._serve_metrics()
+        await self._serve()
         notify("READY=1")
         watchdog = spawn(feed_watchdog(lambda: self._buses.making_progress), "watchdog")
         renewal = spawn(self._keep_claim(), "claim")
@@ -73,7 +82,9 @@ class Daemon:
         notify("STOPPING=1")
         await self._buses.stop()
         noted = loop.run_in_executor(None, self._claim.note_stop)
-        await self._close_uplink((self._stop_by or 0) - now())
+        within = (self._stop_by or 0) - now()
+        servers = [self._servers.close()] if self._servers else []
+        await asyncio.gather(self._close_uplink(within), self._history.close(within), *servers)
         await asyncio.wait([noted], timeout=0.05)
         log.info("stopped")
 
@@ -99,6 +110,7 @@ class Daemon:
             return
         old, self._site = self._site, site
         logs.configure(site.config.log.level, site.config.log.format)
+        self._history.configure(*_history_settings(site))
         before = {unit.id for unit in self._buses.units()}
         started = await self._buses.apply(site.buses)
         for unit_id in before - {unit.id for unit in self._buses.units()}:
@@ -110,7 +122,7 @@ class Daemon:
         elif site.database != old.database:
             self._journal.move(site.database)
         await self._uplink.reconfigure(site, self._journal)
-        self._serve_metrics()
+        await self._serve()
         restarted = [bus.spec.id for bus in started]
         log.info("configuration reloaded", restarted_buses=restarted, **hint_for(site.variables))
 
@@ -118,6 +130,8 @@ class Daemon:
         """The new site, with its state database claimed; or None, if the old one stays in force."""
         try:
             site = await asyncio.wait_for(asyncio.to_thread(load, self._path), _LOAD_WITHIN)
+            if _listens(site):  # on the event loop, this import would hold up the buses
+                await asyncio.to_thread(importlib.import_module, "acbridge.web.servers")
             if not self._claim.is_for(site.database):
                 claim = await asyncio.to_thread(Claim, site.database)
                 async with self._claim_lock:
@@ -137,19 +151,35 @@ class Daemon:
         """A site of another name has other topics, and so other events."""
         self._journal.close()
         self._journal = Journal(self._site.database)
+        self._keep_events_in_history()
         for unit in self._buses.units():
             changes.note_availability(self._journal, unit)
             if "alarm" in unit.documents:
                 changes.note_alarms(self._journal, unit)
 
-    def _serve_metrics(self) -> None:
-        if self._metrics:
-            self._metrics.cancel()
-        if listen := self._site.config.metrics.listen:
-            from acbridge.service.metrics import Metrics  # off by default, and 2 MiB to import
+    def _keep_events_in_history(self) -> None:
+        self._journal.on_added = self._history.add_event
+        # A kill may have come between the journal's write and the history's.
+        for event in self._journal.newest(_EVENTS_OFFERED_AGAIN):
+            self._history.add_event(event)
 
-            metrics = Metrics(self._buses, self._journal, lambda: self._uplink.connected)
-            self._metrics = spawn(metrics.serve(*to_listen_address(listen)), "metrics")
+    async def _serve(self) -> None:
+        if self._servers is None and _listens(self._site):
+            from acbridge.web.servers import Servers  # off by default, and aiohttp is large
+
+            self._servers = Servers(
+                self._buses, self._history, lambda: self._journal, lambda: self._uplink.connected
+            )
+        if self._servers:
+            await self._servers.apply(self._site)
+
+
+def _history_settings(site: Site) -> tuple[Path, float, float]:
+    return beside(site.database), site.config.history.days, site.config.history.every
+
+
+def _listens(site: Site) -> bool:
+    return bool(site.config.web.listen or site.config.metrics.listen)
 
 
 async def serve(path: Path, site: Site) -> int:

@@ -1,1 +1,1 @@
-"""For whatever supervises the daemon: systemd, a container runtime, Prometheus."""
+"""For whatever supervises the daemon: systemd or a container runtime."""

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from acbridge.logs import log
 from acbridge.store import history_blocks as blocks
+from acbridge.store.database import FILE_MODE, FOLDER_MODE
 from acbridge.store.history_blocks import DAY, Row
 
 FORMAT = 1
@@ -178,11 +179,14 @@ class HistoryFile:
     @contextlib.contextmanager
     def _connection(self, create: bool = False) -> Iterator[sqlite3.Connection]:
         # A reader too opens it for writing where it may, to roll back what a kill left half done.
-        address = f"{self.path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
+        address = f"{self.path.absolute().as_uri()}?mode=rw"
         try:
-            if create:
-                self.path.parent.mkdir(parents=True, exist_ok=True)
+            if create and not self.path.exists():
+                self.path.parent.mkdir(FOLDER_MODE, parents=True, exist_ok=True)
+                self.path.touch(FILE_MODE)
             with contextlib.closing(sqlite3.connect(address, timeout=2, uri=True)) as connection:
+                connection.execute("PRAGMA temp_store = MEMORY")  # a read-only root has no folder for it
+                connection.execute("PRAGMA secure_delete = OFF")
                 if create and not _format(connection):
                     connection.executescript(_SCHEMA)
                 yield connection

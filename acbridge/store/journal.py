@@ -32,6 +32,7 @@ _REMOVE_WITHIN = 15.0
 class Journal:
     def __init__(self, path: Path) -> None:
         self.on_ready: Callable[[], None] = lambda: None
+        self.on_added: Callable[[Event], None] = lambda _: None
         self.dropped = 0
         self._database = Database(path)
         self._events = Backlog()
@@ -84,7 +85,12 @@ class Journal:
         self._keep_limit()
         if self._problem:
             asyncio.get_running_loop().call_soon(self._release, self._seq)
+        self.on_added(event)
         return event
+
+    def newest(self, most: int) -> list[Event]:
+        """Of those that wait, oldest first."""
+        return self._events.after(self._seq - most)
 
     def ready(self, most: int, besides: Container[str] = ()) -> list[Event]:
         """The oldest events that may be sent: those on disk, or all of them if the disk has failed.

@@ -6,6 +6,7 @@ from aiohttp import web
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
+from acbridge import logs
 from acbridge.bus.buses import Buses
 from acbridge.dialects.vocabulary import is_active
 from acbridge.store.journal import Journal
@@ -45,6 +46,9 @@ class Metrics:
         )
         yield CounterMetricFamily(
             "acbridge_events_dropped", "Events lost to the limit", self._journal().dropped
+        )
+        yield CounterMetricFamily(
+            "acbridge_log_lines_dropped", "Lines that the log did not take", logs.dropped()
         )
 
     def _units(self) -> Iterator[Metric]:
