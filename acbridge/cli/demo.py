@@ -9,6 +9,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from acbridge.cli.common import Failed, add_seconds, stop_signal
+from acbridge.cli.demo_history import make_up_a_day
 from acbridge.cli.tables import console
 from acbridge.cli.view import SiteView
 from acbridge.config.load import Site, load
@@ -34,6 +35,8 @@ profiles_dir: profiles
 log: {{format: console}}
 mqtt: {{url: "mqtt://{host}:{port}", version: {version}}}
 poll: {{analog: 4}}
+web: {{listen: "{host}:{page_port}", password: {password}}}
+history: {{every: 10}}
 buses:
   - id: rs485
     port: rs485
@@ -46,6 +49,8 @@ buses:
       - {{id: daikin, address: 5, dialect: daikin}}
       - {{id: daikin-line0, address: 5, dialect: daikin, line: 0}}
       - {{id: own-profile, address: 6, dialect: acme}}
+      - {{id: ydt1363, address: 7, dialect: ydt1363}}
+      - {{id: acm03u1, address: 8, dialect: acm03u1}}
   - id: rs232
     port: rs232
     framing: daikin
@@ -54,6 +59,7 @@ buses:
 """
 _OWN_PROFILE = "extends: tower2021\nversion: 1.0\nscale: 10\n"
 _ALARM_PERIOD = 20
+_PASSWORD = "demo"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,19 +78,23 @@ def run(options: argparse.Namespace) -> int:
 
 
 async def _demo(folder: Path, seconds: float | None) -> None:
-    stop, port = stop_signal(seconds), free_port()
+    stop, port, page_port = stop_signal(seconds), free_port(), free_port()
     file, log = folder / "site.yaml", folder / "daemon.log"
     (folder / "profiles").mkdir()
     (folder / "profiles" / "acme.yaml").write_text(_OWN_PROFILE)
-    file.write_text(_SITE.format(host=LOOPBACK, port=port, version="auto" if mosquitto() else "3.1.1"))
+    version = "auto" if mosquitto() else "3.1.1"
+    file.write_text(
+        _SITE.format(host=LOOPBACK, port=port, version=version, page_port=page_port, password=_PASSWORD)
+    )
     site = load(file)
+    make_up_a_day(site, troubled="tower")
     view = SiteView(site)
     async with contextlib.AsyncExitStack() as stack:
         await stack.enter_async_context(local_broker(folder, port))
         wires = _simulated_wires(site)
         for bus, wire in zip(site.buses, wires, strict=True):
             await stack.enter_async_context(PtyPort(wire, Path(bus.port)))
-        stack.callback(asyncio.create_task(_trouble(wires[0].units[2])).cancel)
+        stack.callback(asyncio.create_task(_trouble(wires[0].units[0])).cancel)
         daemon = await stack.enter_async_context(
             child(sys.executable, "-m", "acbridge", "run", "-c", file, log=log)
         )
@@ -93,6 +103,7 @@ async def _demo(folder: Path, seconds: float | None) -> None:
         ended.add_done_callback(lambda _: stop.set())
         broker = "Mosquitto" if mosquitto() else "amqtt"
         print(f"Simulated units, the real daemon and {broker} on {LOOPBACK}:{port}.")
+        print(f"The page is at http://{LOOPBACK}:{page_port}/ (any user name; the password is {_PASSWORD}).")
         print("Ctrl-C ends it. To change a setpoint, paste this into another terminal:")
         print(f"\n  {_command(port)}\n")
         if sys.stdout.isatty():
