@@ -173,20 +173,22 @@ class Witness:
 
 
 class MisfitWitness(Witness):
-    """For a unit that counts in other steps than it is configured to. It is owed silence."""
+    """For a unit that counts in other steps than it is configured to.
+
+    It can pass for fitting while it starts, but none of its numbers may be published, and no setting written.
+    """
 
     def jobs(self):
         return (self.send_commands(),)
+
+    def note_request(self, raw):
+        if raw[7:9] == b"49":
+            super().note_request(raw)
 
     def is_up_to_date(self):
         return any(link["problem"] == "dialect_mismatch" for link in self.site.all(f"{self.id}/link"))
 
     def tally(self):
-        groups = "analog", "switch", "alarm", "settings"
-        return Counter(
-            {
-                "wrong values": sum(len(self.site.all(f"{self.id}/{group}")) for group in groups),
-                "wrong writes": len(self.written_at),
-                "units not recovered": not self.is_up_to_date(),
-            }
-        )
+        tally = Counter(self.judge_values())
+        tally["wrong writes"], tally["units not recovered"] = len(self.written_at), not self.is_up_to_date()
+        return tally
