@@ -69,7 +69,8 @@ async def test_a_read_only_root_with_no_temporary_folder(site):
     await site.until(lambda: query(site.state, "PRAGMA user_version") == [(2,)])
     assert stored_seqs(site.state)[:15_000] == list(range(41, 15_041))  # the first poll adds one
     site.gate.set("open")
-    assert (await site.until(lambda: site.get("bridge/stats")))["events_waiting"] > 10_000
+    await site.until(lambda: len(site.all("ac1/event")) > 1000)
+    assert [seq for seq, _ in seen(site)][:1000] == list(range(41, 1041))
     assert "cannot be kept" not in site.log
 
 
