@@ -16,7 +16,7 @@ from acbridge.protocol.messages import Notice
 from acbridge.tasks import spawn
 from acbridge.units.command import Command
 from acbridge.units.unit import Observer, Unit
-from acbridge.wire.port import Opener, PortError, open_port
+from acbridge.wire.port import DtuAway, Opener, PortError, open_port
 from acbridge.wire.wire import Wire
 
 STOPPING = "acbridge is stopping this bus"
@@ -116,6 +116,8 @@ class Bus(ABC):
             self._alive_at = now()
             try:
                 await self._use_port()
+            except DtuAway as away:
+                await self._wait_for_dtu(away)
             except PortError as error:
                 self._port_failed(str(error))
                 await self._sleep(now() + _RETRY)
@@ -130,17 +132,27 @@ class Bus(ABC):
     async def _use_port(self) -> None:
         await self.wire.open()
         previous, self._opened_at = self._opened_at, now()
-        if previous == -math.inf:
+        # A DTU's comings and goings are for its listener to judge and to log.
+        if previous == -math.inf and not self.spec.is_dtu:
             self._log.info("port open", port=self.spec.port, baudrate=self.spec.baudrate)
         await self._work()
         lost = not self.wire.is_open
         await self.wire.close()
-        if lost and not self._stopping:
+        if lost and not self._stopping and not self.spec.is_dtu:
             # A port that is lost once is just opened again. One that is lost twice, at once, has failed.
             if now() - self._opened_at < _RETRY and self._opened_at - previous < 2 * _RETRY:
                 fix = "check the adapter, or that nothing else uses the serial server"
                 raise PortError(f"{self.spec.port} closes as soon as it is opened: {fix}")
             self._log.warning("port lost; reopening", port=self.spec.port)
+
+    async def _wait_for_dtu(self, away: DtuAway) -> None:
+        """With no timer, so that a thousand of them cost nothing. A command wakes it, to be refused."""
+        self._go_offline(str(away))
+        away.dtu.on_change = self._wake
+        self._alive_at = math.inf
+        self._sleeper = asyncio.get_running_loop().create_future()
+        if not self._stopping:
+            await self._sleeper
 
     def _note_notice(self, notice: Notice) -> None:
         for unit in self.units.values():
@@ -150,6 +162,9 @@ class Bus(ABC):
         if hint != self._port_problem:
             self._port_problem = hint
             self._log.error("port unavailable; retrying", hint=hint)
+        self._go_offline(hint)
+
+    def _go_offline(self, hint: str) -> None:
         self._drop_work(hint)
         for unit in self.units.values():
             unit.go_offline("port_unavailable", hint)

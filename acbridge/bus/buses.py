@@ -11,7 +11,7 @@ from acbridge.bus.spec import BusSpec
 from acbridge.monotonic import now
 from acbridge.units.command import Command
 from acbridge.units.unit import Observer, Unit, main_id
-from acbridge.wire.port import Opener, open_port
+from acbridge.wire.port import Opener, expect_dtus, open_port
 
 
 class Buses:
@@ -52,10 +52,12 @@ class Buses:
         await asyncio.gather(*(bus.stop() for bus in outdated))
         for bus in outdated:
             del self.by_id[bus.spec.id]
+        expect_dtus(wanted.values(), instead_of=(bus.spec for bus in outdated))
+        by_way = {bus.spec.way: bus for bus in outdated}
         started: list[Bus] = []
         for spec in wanted.values():
             if spec.id not in self.by_id:
-                before = next((old for old in outdated if old.spec.port == spec.port), None)
+                before = by_way.get(spec.way)
                 bus = (ListeningBus if spec.listen_only else PollingBus)(
                     spec, self._observer, self._opener, before
                 )
@@ -70,3 +72,4 @@ class Buses:
 
     async def stop(self) -> None:
         await asyncio.gather(*(bus.stop() for bus in self.by_id.values()))
+        expect_dtus((), instead_of=(bus.spec for bus in self.by_id.values()))

@@ -4,12 +4,13 @@ import argparse
 from pathlib import Path
 
 from acbridge.cli.common import Failed, add_profiles_dir
+from acbridge.cli.dtu_options import add_listen_options, waiting
 from acbridge.config.load import Site, build
-from acbridge.files.problems import FileError
+from acbridge.files.problems import FileError, Place
 from acbridge.files.reading import YamlFile
 from acbridge.units.spec import DEFAULT_POLL
 
-_BUS_KEYS = ("port", "baudrate", "timeout", "gap", "framing", "rs485")
+_BUS_KEYS = ("port", "hello", "allow", "baudrate", "timeout", "gap", "framing", "rs485")
 _UNIT_KEYS = ("address", "dialect", "scale", "confirm_within", "version", "line", "password", "access")
 _NO_FILE = Path("options")
 
@@ -21,10 +22,11 @@ def add_port_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--password", help="a Daikin interface's password; '${NAME}' reads the environment")
     parser.add_argument("-v", "--verbose", action="store_true", help="log every frame")
     add_profiles_dir(parser)
+    add_listen_options(parser)
 
 
 def add_unit_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", required=True, help="a device, or tcp://host:port")
+    parser.add_argument("--port", required=True, help="a device, tcp://host:port or listen://host:port")
     parser.add_argument("--address", required=True, metavar="N", help="0-254")
     parser.add_argument("--dialect", required=True, help="see acbridge dialects")
     parser.add_argument("--scale", metavar="N", help="1, 10 or 100, where the unit's is not its dialect's")
@@ -38,6 +40,10 @@ def add_unit_options(parser: argparse.ArgumentParser) -> None:
     add_port_options(parser)
 
 
+def _key(place: Place) -> str:
+    return next(part for part in reversed(place) if isinstance(part, str))
+
+
 def site_from(options: argparse.Namespace, **overrides: object) -> Site:
     """The options go through the configuration file's own checks."""
     given = vars(options) | overrides
@@ -49,10 +55,10 @@ def site_from(options: argparse.Namespace, **overrides: object) -> Site:
         "buses": [{"id": "bus", **{key: given.get(key) for key in _BUS_KEYS}, "units": [unit]}],
     }
     try:
-        return build(YamlFile(_NO_FILE, data))
+        return waiting(build(YamlFile(_NO_FILE, data)), options)
     except FileError as error:
         lines = (
-            f"--{str(p.place[-1]).replace('_', '-')}: {p.message}" if p.file == _NO_FILE else str(p)
+            f"--{_key(p.place).replace('_', '-')}: {p.message}" if p.file == _NO_FILE else str(p)
             for p in error.problems
         )
         raise Failed("\n".join(lines), 2) from None

@@ -26,7 +26,9 @@ _ADVICE = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", help="a device, or tcp://host:port; without it, list the serial ports")
+    parser.add_argument(
+        "--port", help="a device, tcp:// or listen://host:port; without it, list the serial ports"
+    )
     rates = f"may be repeated ({', '.join(map(str, LIKELIEST_RATES))})"
     parser.add_argument("--baudrate", action="append", metavar="BAUD", help=rates)
     parser.add_argument("--addresses", type=option(_addresses), default="0-254", help="like 1-32,40 (0-254)")

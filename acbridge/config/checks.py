@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
+from acbridge.config.dtu import DtuChecks
 from acbridge.config.model import to_password, to_scale
 from acbridge.dialects.catalog import Catalog, UnknownDialect
 from acbridge.dialects.profile import Profile
@@ -17,7 +18,9 @@ from acbridge.files.problems import FileError, Place
 from acbridge.files.reading import YamlFile
 from acbridge.files.scalars import plain, to_boolean, to_integer, to_range
 from acbridge.text import suggestion
+from acbridge.wire.hello import to_hello
 from acbridge.wire.port import server_address
+from acbridge.wire.spec import is_listen_port
 
 T = TypeVar("T")
 Raw = dict[str, Any]
@@ -49,6 +52,7 @@ class Checks:
     def __init__(self, file: YamlFile, catalog: Catalog) -> None:
         self._file, self._catalog = file, catalog
         self._taken: set[tuple[object, ...]] = set()
+        self._dtus = DtuChecks(file)
 
     def run(self) -> None:
         for place, bus in _entries(self._file.data, "buses", ()):
@@ -66,10 +70,13 @@ class Checks:
         self._claim(
             (*place, "id"), ("bus", peek(bus, "id", str.strip)), "another bus has this id; rename one"
         )
-        message = "another bus uses this port; put all its units under one bus"
-        self._claim(
-            (*place, "port"), ("port", peek(bus, "port", lambda port: self._port(str(port)))), message
-        )
+        if not is_listen_port(port := str(bus.get("port"))):
+            message = "another bus uses this port; put all its units under one bus"
+            self._claim((*place, "port"), ("port", peek(bus, "port", lambda _: self._port(port))), message)
+            self._dtus.other_port(place, bus)
+        elif address_to_listen := peek(bus, "port", lambda _: server_address(port.strip())):
+            hello = peek(bus, "hello", lambda text: to_hello(str(text)))
+            self._dtus.listen_port(place, bus, address_to_listen, hello)
         if peek(bus, "port", _is_link_loop):
             self._file.report((*place, "port"), "its symbolic links lead in a circle; mend them")
         direct = peek(bus, "framing", plain) == "daikin"

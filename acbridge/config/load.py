@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from acbridge.bus.spec import BusSpec
 from acbridge.config.checks import Checks, peek
+from acbridge.config.dtu import to_network
 from acbridge.config.expansion import Expansion
 from acbridge.config.model import BusConfig, Config, UnitConfig
 from acbridge.config.mqtt import check_mqtt
@@ -17,6 +18,7 @@ from acbridge.files.reading import YamlFile
 from acbridge.files.validation import validate
 from acbridge.units.spec import UnitSpec
 from acbridge.units.validation import Permissions
+from acbridge.wire.hello import to_hello
 
 
 @dataclass
@@ -96,6 +98,8 @@ def _bus(config: Config, bus: BusConfig, catalog: Catalog) -> BusSpec:
     return BusSpec(
         id=bus.id,
         port=bus.port,
+        hello=to_hello(bus.hello) if bus.hello else None,
+        allow=tuple(map(to_network, bus.allow)),
         baudrate=bus.baudrate or units[0].profile.spec.baudrate,
         units=units,
         timeout=bus.timeout,

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, PlainSerializer
 
+from acbridge.config.dtu import Allowed, Hello
 from acbridge.config.mqtt import HomeAssistantConfig, MqttConfig
 from acbridge.config.types import Masked, Seconds, Text, checked_by
 from acbridge.config.web import HistoryConfig, MetricsConfig, WebConfig
@@ -101,6 +102,8 @@ class UnitConfig(Section):
 class BusConfig(Section):
     id: Annotated[Id, AfterValidator(_bus_id)]
     port: Annotated[Text, checked_by(server_address)]
+    hello: Hello | None = None
+    allow: list[Allowed] = Field(default_factory=list)
     baudrate: Baudrate | None = None
     timeout: Annotated[Number, Field(gt=0, le=30)] = 0.5
     gap: Annotated[Number, Field(ge=0, le=5)] | None = None

@@ -22,6 +22,8 @@ def test_the_defaults(loaded, tmp_path):
     bus = {
         "id": "rs485",
         "port": "/dev/ttyUSB0",
+        "hello": None,
+        "allow": [],
         "baudrate": 9600,
         "timeout": 0.5,
         "gap": None,

@@ -1,0 +1,126 @@
+"""A *DTU* is a cellular serial server: it has no address to call, so it connects to us.
+
+Its connection is dear, and outlives each opening of the port. A wire only borrows it.
+"""
+
+import asyncio
+import contextlib
+from collections.abc import Callable
+
+from acbridge.monotonic import now
+from acbridge.wire.heartbeats import Heartbeats
+from acbridge.wire.spec import WireSpec
+
+_DEAF_AFTER = 30.0
+_NEVER_HEARD_AFTER = 3600.0
+_MOST_UNSENT = 65_536
+
+
+class Dtu:
+    """The DTU of one bus, connected or not."""
+
+    def __init__(self, spec: WireSpec) -> None:
+        self.spec = spec
+        self.connection: Connection | None = None
+        self.absent_since = now()
+        self.on_change: Callable[[], None] = lambda: None
+        self._ready = asyncio.Event()
+
+    def take(self, connection: "Connection") -> None:
+        self.hang_up()
+        self.connection = connection
+        # A DTU keeps what the units said while it was away, and sends it after its hello.
+        pause = 0 if self.spec.listen_only else self.spec.timeout
+        asyncio.get_running_loop().call_later(pause, self._settled, connection)
+
+    def hang_up(self) -> None:
+        if connection := self.connection:
+            self.connection, self.absent_since = None, now()
+            self._ready.clear()
+            connection.end()
+
+    def _settled(self, connection: "Connection") -> None:
+        if connection is self.connection:
+            self._ready.set()
+            self.on_change()
+
+    async def lend(self, protocol: asyncio.Protocol) -> asyncio.Transport | None:
+        """None if the DTU has been away for longer than it is waited for."""
+        settling = self.spec.timeout + 1 if self.connection else 0
+        if (wait := max(self.absent_since + self.spec.dtu_wait - now(), settling)) > 0:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(wait):
+                    while not self._ready.is_set():
+                        await self._ready.wait()
+        return self.connection.lend(protocol) if self.connection and self._ready.is_set() else None
+
+
+class Connection(asyncio.Protocol):
+    """One TCP connection, from its hello on. Nothing of it reaches the wire once another has replaced it."""
+
+    def __init__(self, dtu: Dtu, transport: asyncio.Transport, on_lost: Callable[[Dtu, str], None]) -> None:
+        self.address: str = transport.get_extra_info("peername")[0]
+        self._dtu, self._transport, self._on_lost = dtu, transport, on_lost
+        self._heartbeats = Heartbeats(dtu.spec.hello or b"", dtu.spec.direct)
+        self._loan: _Loan | None = None
+        self._deaf_after = _NEVER_HEARD_AFTER
+        self._unanswered_since: float | None = None
+        transport.set_protocol(self)
+
+    def lend(self, protocol: asyncio.Protocol) -> asyncio.Transport:
+        if self._loan:
+            self._loan.abort()
+        self._loan = _Loan(self.send, protocol)
+        return self._loan
+
+    def end(self) -> None:
+        self._transport.abort()
+        if self._loan:
+            self._loan.abort()
+
+    def send(self, data: bytes) -> None:
+        if self._unanswered_since is None:
+            self._unanswered_since = now()
+        # Silent units look like a deaf DTU. So a connection that never carried a reply is kept far longer.
+        if now() - self._unanswered_since > self._deaf_after:
+            self._lost("it fell silent, so it was closed")
+        elif self._transport.get_write_buffer_size() > _MOST_UNSENT:
+            self._lost("it takes no more bytes, so it was closed")
+        else:
+            self._transport.write(data)
+
+    def data_received(self, data: bytes) -> None:
+        self._unanswered_since = None
+        if (data := self._heartbeats.strip(data)) and self._loan and not self._loan.is_closing():
+            self._deaf_after = _DEAF_AFTER
+            self._loan.protocol.data_received(data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._lost(getattr(exc, "strerror", None) or "the DTU closed it")
+
+    def _lost(self, reason: str) -> None:
+        if self._dtu.connection is self:
+            self._dtu.hang_up()
+            self._on_lost(self._dtu, reason)
+
+
+class _Loan(asyncio.Transport):
+    """Closing it leaves the connection open."""
+
+    def __init__(self, send: Callable[[bytes], None], protocol: asyncio.Protocol) -> None:
+        super().__init__()
+        self.protocol, self._send, self._over = protocol, send, False
+
+    def write(self, data: bytes | bytearray | memoryview) -> None:
+        if not self._over:
+            self._send(bytes(data))
+
+    def is_closing(self) -> bool:
+        return self._over
+
+    def abort(self) -> None:
+        if not self._over:
+            self._over = True
+            asyncio.get_running_loop().call_soon(self.protocol.connection_lost, None)
+
+    close = abort

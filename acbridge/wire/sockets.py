@@ -1,0 +1,24 @@
+"""What a TCP connection to a serial server needs from the kernel."""
+
+import asyncio
+import os
+import socket
+
+_OPTIONS = ("TCP_KEEPIDLE", "TCP_KEEPINTVL", "TCP_KEEPCNT", "TCP_USER_TIMEOUT")
+# A serial server that vanished without a word is noticed within about 20 s.
+_WIRED = (10, 3, 3, 15_000)
+# Probes cost money on a mobile network.
+_CELLULAR = (120, 10, 3, 20_000)
+
+
+def reason_of(error: OSError) -> str | None:
+    """In the system's words, without asyncio's additions."""
+    return os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+
+
+def keep_alive(transport: asyncio.BaseTransport, *, cellular: bool = False) -> None:
+    connection = transport.get_extra_info("socket")
+    connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    for option, value in zip(_OPTIONS, _CELLULAR if cellular else _WIRED, strict=True):
+        if hasattr(socket, option):
+            connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), value)
