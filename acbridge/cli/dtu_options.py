@@ -1,14 +1,17 @@
 """The options for a DTU: of the commands that wait for one, and of the simulator that plays one."""
 
 import argparse
+import sys
 from dataclasses import replace
 
+from acbridge import logs
 from acbridge.cli.common import Failed, option
 from acbridge.config.load import Site
 from acbridge.config.web import to_listen_address
 from acbridge.files.scalars import to_number
 from acbridge.simulator.dtu import DtuPort
 from acbridge.simulator.wire import SimulatedWire
+from acbridge.text import printable
 from acbridge.wire.hello import to_hello
 
 
@@ -26,6 +29,10 @@ def add_listen_options(parser: argparse.ArgumentParser) -> None:
 
 
 def waiting(site: Site, options: argparse.Namespace) -> Site:
+    """Tells the user of the wait, and has an unknown hello shown, so that it can be copied."""
+    if site.buses[0].is_dtu:
+        print(printable(f"waiting up to {options.wait:g} s for the DTU at {options.port}"), file=sys.stderr)
+        logs.configure("debug" if options.verbose else "warning", "console")
     return replace(site, buses=[replace(bus, dtu_wait=options.wait) for bus in site.buses])
 
 

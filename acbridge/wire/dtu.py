@@ -5,12 +5,16 @@ Its connection is dear, and outlives each opening of the port. A wire only borro
 
 import asyncio
 import contextlib
+import math
 from collections.abc import Callable
+from ipaddress import IPv4Address, IPv6Address
 
 from acbridge.monotonic import now
+from acbridge.wire.caller import Caller
 from acbridge.wire.heartbeats import Heartbeats
 from acbridge.wire.spec import WireSpec
 
+_MOST_SETTLING = 1.0
 _DEAF_AFTER = 30.0
 _NEVER_HEARD_AFTER = 3600.0
 _MOST_UNSENT = 65_536
@@ -22,20 +26,24 @@ class Dtu:
     def __init__(self, spec: WireSpec) -> None:
         self.spec = spec
         self.connection: Connection | None = None
-        self.absent_since = now()
+        self.replaced_at = -math.inf
+        self._absent_since = now()
         self.on_change: Callable[[], None] = lambda: None
         self._ready = asyncio.Event()
+
+    def allows(self, address: IPv4Address | IPv6Address) -> bool:
+        return not self.spec.allow or any(address in network for network in self.spec.allow)
 
     def take(self, connection: "Connection") -> None:
         self.hang_up()
         self.connection = connection
         # A DTU keeps what the units said while it was away, and sends it after its hello.
-        pause = 0 if self.spec.listen_only else self.spec.timeout
+        pause = 0 if self.spec.listen_only else min(self.spec.timeout, _MOST_SETTLING)
         asyncio.get_running_loop().call_later(pause, self._settled, connection)
 
     def hang_up(self) -> None:
         if connection := self.connection:
-            self.connection, self.absent_since = None, now()
+            self.connection, self._absent_since = None, now()
             self._ready.clear()
             connection.end()
 
@@ -46,30 +54,35 @@ class Dtu:
 
     async def lend(self, protocol: asyncio.Protocol) -> asyncio.Transport | None:
         """None if the DTU has been away for longer than it is waited for."""
-        settling = self.spec.timeout + 1 if self.connection else 0
-        if (wait := max(self.absent_since + self.spec.dtu_wait - now(), settling)) > 0:
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(wait):
-                    while not self._ready.is_set():
-                        await self._ready.wait()
+        await self._until_ready(self._absent_since + self.spec.dtu_wait - now())
+        if self.connection:
+            await self._until_ready(2 * _MOST_SETTLING)
         return self.connection.lend(protocol) if self.connection and self._ready.is_set() else None
+
+    async def _until_ready(self, within: float) -> None:
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(within):
+                while not self._ready.is_set():
+                    await self._ready.wait()
 
 
 class Connection(asyncio.Protocol):
     """One TCP connection, from its hello on. Nothing of it reaches the wire once another has replaced it."""
 
-    def __init__(self, dtu: Dtu, transport: asyncio.Transport, on_lost: Callable[[Dtu, str], None]) -> None:
-        self.address: str = transport.get_extra_info("peername")[0]
-        self._dtu, self._transport, self._on_lost = dtu, transport, on_lost
+    def __init__(self, dtu: Dtu, caller: Caller, on_lost: Callable[[Dtu, str], None]) -> None:
+        self.address = caller.address
+        self._dtu, self._transport, self._on_lost = dtu, caller.transport, on_lost
         self._heartbeats = Heartbeats(dtu.spec.hello or b"", dtu.spec.direct)
         self._loan: _Loan | None = None
         self._deaf_after = _NEVER_HEARD_AFTER
         self._unanswered_since: float | None = None
-        transport.set_protocol(self)
+        self._transport.set_protocol(self)
+        self._heartbeats.strip(caller.received)
 
     def lend(self, protocol: asyncio.Protocol) -> asyncio.Transport:
         if self._loan:
             self._loan.abort()
+        self._heartbeats.start_over()
         self._loan = _Loan(self.send, protocol)
         return self._loan
 
@@ -87,13 +100,15 @@ class Connection(asyncio.Protocol):
         elif self._transport.get_write_buffer_size() > _MOST_UNSENT:
             self._lost("it takes no more bytes, so it was closed")
         else:
+            self._heartbeats.start_over()  # as the wire does: a frame begun before a request is no reply
             self._transport.write(data)
 
     def data_received(self, data: bytes) -> None:
         self._unanswered_since = None
-        if (data := self._heartbeats.strip(data)) and self._loan and not self._loan.is_closing():
+        frames = self._heartbeats.strip(data)
+        if frames is not None and self._loan and not self._loan.is_closing():
             self._deaf_after = _DEAF_AFTER
-            self._loan.protocol.data_received(data)
+            self._loan.protocol.data_received(frames)
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._lost(getattr(exc, "strerror", None) or "the DTU closed it")

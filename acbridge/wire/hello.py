@@ -47,7 +47,8 @@ class Hellos:
         """The longest hello with which these bytes begin. What follows it may be a heartbeat."""
         for length in self._lengths:
             hello, rest = received[:length], received[length:]
-            number_goes_on = hello[-1:].isdigit() and rest[:1].isdigit() and not rest.startswith(hello)
+            # site12 is not site1 with a heartbeat, though no bus has it.
+            number_goes_on = hello[-1:].isalnum() and rest[:1].isdigit() and not rest.startswith(hello)
             if hello in self._all and not number_goes_on:
                 return hello
         return None

@@ -1,7 +1,9 @@
-"""What a TCP connection to a serial server needs from the kernel."""
+"""What the TCP connections of serial servers need from the kernel."""
 
 import asyncio
+import contextlib
 import os
+import resource
 import socket
 
 _OPTIONS = ("TCP_KEEPIDLE", "TCP_KEEPINTVL", "TCP_KEEPCNT", "TCP_USER_TIMEOUT")
@@ -9,11 +11,21 @@ _OPTIONS = ("TCP_KEEPIDLE", "TCP_KEEPINTVL", "TCP_KEEPCNT", "TCP_USER_TIMEOUT")
 _WIRED = (10, 3, 3, 15_000)
 # Probes cost money on a mobile network.
 _CELLULAR = (120, 10, 3, 20_000)
+_MOST_DESCRIPTORS = 65_536
 
 
 def reason_of(error: OSError) -> str | None:
     """In the system's words, without asyncio's additions."""
     return os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+
+
+def raise_descriptor_limit() -> int:
+    """Each DTU takes a descriptor, and the usual soft limit is 1,024. Gives the limit now in force."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = _MOST_DESCRIPTORS if hard == resource.RLIM_INFINITY else min(hard, _MOST_DESCRIPTORS)
+    with contextlib.suppress(OSError, ValueError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
+    return resource.getrlimit(resource.RLIMIT_NOFILE)[0]
 
 
 def keep_alive(transport: asyncio.BaseTransport, *, cellular: bool = False) -> None:

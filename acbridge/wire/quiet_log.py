@@ -1,0 +1,45 @@
+"""A log that a thousand DTUs, or one port scanner, cannot flood."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Hashable
+
+from acbridge.logs import log
+
+MOST_LINES = 10
+_PERIOD = 60.0
+
+
+class QuietLog:
+    """Of each message, so many lines a minute, and none twice. The rest are counted."""
+
+    def __init__(self, port: str) -> None:
+        self._log = log.bind(port=port)
+        self._said: dict[str, set[Hashable]] = {}
+        self._left_out: Counter[str] = Counter()
+        self._timer: asyncio.TimerHandle | None = None
+
+    def info(self, message: str, **details: Hashable) -> None:
+        if self._has_room(message, details):
+            self._log.info(message, **details)
+
+    def warning(self, message: str, **details: Hashable) -> None:
+        if self._has_room(message, details):
+            self._log.warning(message, **details)
+
+    def _has_room(self, message: str, details: dict[str, Hashable]) -> bool:
+        self._timer = self._timer or asyncio.get_running_loop().call_later(_PERIOD, self.sum_up)
+        said, line = self._said.setdefault(message, set()), tuple(details.values())
+        if line in said or len(said) >= MOST_LINES:
+            self._left_out[message] += 1
+            self._log.debug(message, **details)
+            return False
+        said.add(line)
+        return True
+
+    def sum_up(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        for message, count in self._left_out.items():
+            self._log.info("more of the same", message=message, times=count)
+        self._said, self._left_out, self._timer = {}, Counter(), None
