@@ -13,6 +13,7 @@ from acbridge.config.load import Site, load
 from acbridge.files.problems import FileError
 from acbridge.logs import log
 from acbridge.monotonic import now
+from acbridge.mqtt.history import HistoryAnswers
 from acbridge.mqtt.uplink import Uplink
 from acbridge.service.environment import EnvironmentFile, hint_for
 from acbridge.service.supervision import feed_watchdog, notify
@@ -47,6 +48,7 @@ class Daemon:
         self._history = History(self._buses.units, *_history_settings(site))
         self._keep_events_in_history()
         self._uplink = Uplink(site, self._buses, self._journal)
+        self._uplink.on_history_request = HistoryAnswers(self._history, self._uplink.send_history).ask
         self._servers: Servers | None = None
         self._signalled = asyncio.Event()
         self._stop_by: float | None = None

@@ -1,6 +1,8 @@
 """Commands and gets, from their topics to their buses. Each command gets exactly one result."""
 
+import codecs
 import math
+from collections.abc import Callable
 
 from acbridge.bus.buses import Buses
 from acbridge.logs import log
@@ -10,8 +12,11 @@ from acbridge.mqtt.publisher import Publisher, documents_beside
 from acbridge.text import suggestion, to_json
 from acbridge.units import payloads
 from acbridge.units.command import Command, Result
+from acbridge.units.unit import Unit
 
+OnRequest = Callable[[Unit, Command], None]
 SUBSCRIPTIONS = ("+/set", "+/set/+", "+/get", "bus/+/set")
+_BLANKS = codecs.BOM_UTF8 + b" \t\r\n"
 _LONGEST_NAME = 256
 _REJECTIONS_LOGGED_A_SECOND = 5
 _RETAINED = (
@@ -21,7 +26,10 @@ _RETAINED = (
 
 
 class Inbox:
-    def __init__(self, root: str, buses: Buses, outbox: Outbox, publisher: Publisher) -> None:
+    def __init__(
+        self, root: str, buses: Buses, outbox: Outbox, publisher: Publisher, on_history_request: OnRequest
+    ) -> None:
+        self._on_history_request = on_history_request
         self._root, self._buses, self._outbox, self._publisher = root, buses, outbox, publisher
         self._second, self._rejections = -math.inf, 0
 
@@ -35,6 +43,8 @@ class Inbox:
                 self._set(unit_id, payloads.parse(data, None), retained)
             case [unit_id, "set", name]:
                 self._set(unit_id, payloads.parse(data, name), retained)
+            case [unit_id, "get"] if not retained and data.lstrip(_BLANKS).startswith(b"{"):
+                self._get_history(unit_id, self._answered(unit_id, payloads.parse(data, None)))
             case [unit_id, "get"] if not retained:
                 self._get(unit_id, data[:100].decode(errors="replace").strip().strip('"').lower())
 
@@ -69,6 +79,12 @@ class Inbox:
             bus.get(unit, (group,) if group else tuple(unit.profile.points))
         else:
             self._publisher.status(unit)
+
+    def _get_history(self, unit_id: str, request: Command) -> None:
+        if found := self._buses.find(unit_id):
+            self._on_history_request(found[1], request)
+        else:
+            request.reject("unknown_unit", "there is no such unit in the configuration")
 
     def _answered(self, unit_id: str, command: Command) -> Command:
         """The command, with its result bound for the unit's topic."""

@@ -8,7 +8,7 @@ from acbridge.config.load import Site, client_id
 from acbridge.homeassistant.discovery import Discovery
 from acbridge.mqtt.client import Client, Login
 from acbridge.mqtt.connection import Connection
-from acbridge.mqtt.inbox import Inbox
+from acbridge.mqtt.inbox import Inbox, OnRequest
 from acbridge.mqtt.lasting import Lasting
 from acbridge.mqtt.leftovers import Leftovers
 from acbridge.mqtt.outbox import Outbox, Rank
@@ -31,6 +31,7 @@ class Uplink:
     _session_over: asyncio.Future[str | None]
 
     def __init__(self, site: Site, buses: Buses, journal: Journal) -> None:
+        self.on_history_request: OnRequest = lambda _, request: request.reject("busy", "no history is kept")
         self._buses = buses
         self._outbox = Outbox()
         self._session: Session | None = None
@@ -106,7 +107,8 @@ class Uplink:
         config, root, buses, outbox = site.config, site.root_topic, self._buses, self._outbox
         sender, publisher = Sender(outbox), Publisher(root, outbox, config.mqtt.refresh)
         discovery = Discovery(config.home_assistant, config.site, root, journal)
-        leftovers, inbox = Leftovers(site, buses, outbox, journal), Inbox(root, buses, outbox, publisher)
+        leftovers = Leftovers(site, buses, outbox, journal)
+        inbox = Inbox(root, buses, outbox, publisher, lambda *asked: self.on_history_request(*asked))
         self._site, self._closed = site, False
         self._lasting = Lasting(root, buses, journal, outbox, sender, publisher, discovery, leftovers, inbox)
         connection = Connection(Login(config.mqtt, site.password, client_id(config), f"{root}/bridge/status"))
