@@ -41,6 +41,7 @@ def chart(history: Snapshot, query: Query, active: Collection[str], every: float
     step = max(math.ceil((query.end - query.start + 1) / SPANS), 1)
     spans, gaps = [], _Stretches(step)
     simulated_until, last, slack = None, query.start, 1500 * every
+    hottest: Row | None = None
     rows = history.rows(query._replace(points=_POINTS))
     for _, group in itertools.groupby(rows, lambda row: (row["time"] - query.start) // step):
         span = _Span()
@@ -51,6 +52,8 @@ def chart(history: Snapshot, query: Query, active: Collection[str], every: float
             last, slack = row["time"], own_slack
             simulated_until = last if row.get(SIMULATED) else simulated_until
             span.add(row)
+            if row.get(ROOM) is not None and (hottest is None or row[ROOM] > hottest[ROOM]):
+                hottest = row
         spans.append(span.as_json())
     if query.end - last > slack:
         gaps.add(last, query.end)
@@ -68,6 +71,7 @@ def chart(history: Snapshot, query: Query, active: Collection[str], every: float
             "compressor_share",
         ],
         "spans": spans,
+        "hottest_at": hottest and hottest["time"],
         "gaps": gaps.as_json(),
         "alarms": _alarms(history, query, active, step).as_json(),
         "simulated_until": simulated_until,

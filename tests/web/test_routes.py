@@ -175,6 +175,7 @@ async def test_a_months_chart_keeps_each_peak_gap_and_alarm(tmp_path):
     assert len(chart["spans"]) == 720
     assert [span[2:6] for span in chart["spans"] if span[2:4] != [25, 25]] == [[-2, 41.5, 24, 24]]
     assert all(0.23 <= span[6] <= 0.27 for span in chart["spans"])
+    assert chart["hottest_at"] == start + 5001 * MINUTE
     assert chart["gaps"] == [[start + 8999 * MINUTE, start + 9002 * MINUTE]]
     assert chart["alarms"] == [
         [start, start + DAY, "filter"],

@@ -119,7 +119,7 @@ export function drawChart(plot, chart, unit) {
     "svg",
     { width, height, tabindex: 0, role: "img", "aria-label": say("chartKeys") },
     svg("pattern", { id: "hatch", width: 7, height: 7, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" }, svg("path", { d: "M1 0V7" })),
-    chart.gaps.map((gap) => stretch("gap", gap, TOP, bottom - TOP)),
+    chart.gaps.map((gap) => stretch("gap", gap, TOP, bottom - TOP, 3)),
     chart.alarms.map((alarm) => stretch("alarm-shade", alarm, TOP, bottom - TOP)),
     ticks.map((value) => [
       svg("path", { class: "grid", d: `M${LEFT} ${y(value)}H${width - RIGHT}` }),

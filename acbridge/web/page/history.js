@@ -10,11 +10,12 @@ const DAYS = { day: 1, week: 7, month: 30 };
 const REFRESH = 60_000;
 let range = "day";
 
-function extremes({ spans }) {
+function extremes({ spans, hottest_at }) {
   const measured = spans.filter((span) => span.room_high != null);
   if (!measured.length) return spans.length ? "" : say("noRows");
-  const peak = measured.reduce((best, span) => (span.room_high > best.room_high ? span : best));
-  return say("extremes", degrees(peak.room_high), minute(peak.first), degrees(Math.min(...measured.map((span) => span.room_low))));
+  const highest = Math.max(...measured.map((span) => span.room_high));
+  const lowest = Math.min(...measured.map((span) => span.room_low));
+  return say("extremes", degrees(highest), minute(hottest_at), degrees(lowest));
 }
 
 function keys(chart) {
