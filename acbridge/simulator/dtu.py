@@ -24,7 +24,7 @@ class DtuPort:
     ) -> None:
         self.name = f"listen://{f'[{host}]' if ':' in host else host}:{port}"
         self.connections = 0
-        self._wire, self._address, self._retry = wire, (host, port), retry
+        self.wire, self._address, self._retry = wire, (host, port), retry
         self._hello, self._prefix = hello, hello if hello_always else b""
         self._heartbeat, self._heartbeat_every = heartbeat, heartbeat_every
         self._writer: asyncio.StreamWriter | None = None
@@ -34,9 +34,9 @@ class DtuPort:
         self._plugged = asyncio.Event()
 
     async def __aenter__(self) -> Self:
-        self._wire.send = self._send
+        self.wire.send = self._send
         self.plug()
-        jobs = [self._connect(), self._wire.chatter(), *([self._beat()] if self._heartbeat else [])]
+        jobs = [self._connect(), self.wire.chatter(), *([self._beat()] if self._heartbeat else [])]
         self._tasks = [asyncio.create_task(job) for job in jobs]
         return self
 
@@ -69,7 +69,7 @@ class DtuPort:
                     self._kept = b""
                     while self._plugged.is_set() and (data := await reader.read(4096)):
                         if not self._deaf:
-                            self._wire.receive(data)
+                            self.wire.receive(data)
             await asyncio.sleep(self._retry)
 
     async def _beat(self) -> None:
