@@ -7,6 +7,7 @@ import threading
 from pathlib import Path
 
 from acbridge.cli.common import Failed, add_profiles_dir, add_seconds, open_catalog, option, stop_signal
+from acbridge.cli.dtu_options import add_simulated_dtu_options, simulated_dtu
 from acbridge.config.model import to_password
 from acbridge.config.web import to_listen_address
 from acbridge.dialects.catalog import Catalog
@@ -23,6 +24,7 @@ from acbridge.text import printable
 EXAMPLE = f"""\
   acbridge simulate --link /tmp/rs485
   acbridge simulate --tcp 127.0.0.1:4001 tower2021@1 emerson@7 --fault flip/3
+  acbridge simulate --connect 127.0.0.1:4001 --hello hilltop tower2021@1
   acbridge simulate tower2021@0 v30@2 --fault scale=10@0 --fault deaf_after_write
 
 while it runs, type:
@@ -41,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where.add_argument(
         "--tcp", type=option(to_listen_address), metavar="HOST:PORT", help="be a serial server"
     )
+    add_simulated_dtu_options(parser, where)
     parser.add_argument(
         "--baudrate", type=option(to_integer), help="the dialects' default, or 9600 if they differ"
     )
@@ -105,7 +108,10 @@ def _units(options: argparse.Namespace, catalog: Catalog) -> list[SimulatedUnit]
 
 async def _serve(wire: SimulatedWire, options: argparse.Namespace) -> None:
     stop, loop = stop_signal(options.seconds), asyncio.get_running_loop()
-    async with TcpPort(wire, *options.tcp) if options.tcp else PtyPort(wire, options.link) as port:
+    chosen = simulated_dtu(wire, options) or (
+        TcpPort(wire, *options.tcp) if options.tcp else PtyPort(wire, options.link)
+    )
+    async with chosen as port:
         print(printable(f"port {port.name} at {wire.baudrate} baud"))
         for unit in wire.units:
             print(f"address {unit.address}: {unit.profile.name}")

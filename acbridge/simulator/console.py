@@ -1,6 +1,7 @@
 """What a user can type at a running simulator."""
 
 from acbridge.files.scalars import to_integer, to_number
+from acbridge.simulator.dtu import DtuPort
 from acbridge.simulator.faults import Fault
 from acbridge.simulator.interface import SimulatedInterface
 from acbridge.simulator.ports import PtyPort, TcpPort
@@ -31,7 +32,7 @@ def to_fault(text: str) -> Fault:
 
 
 class Console:
-    def __init__(self, wire: SimulatedWire, port: PtyPort | TcpPort) -> None:
+    def __init__(self, wire: SimulatedWire, port: PtyPort | TcpPort | DtuPort) -> None:
         self._wire, self._port = wire, port
 
     def obey(self, text: str) -> str:
