@@ -1,16 +1,14 @@
 import argparse
-import contextlib
-import io
 import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import cast
 
+from acbridge.cli.capture_file import frames_of
 from acbridge.cli.common import Failed, add_profiles_dir, find_profile, open_catalog, option, print_json
 from acbridge.cli.tables import worded
-from acbridge.commissioning.captures import frames_in, lines_of
-from acbridge.commissioning.explain import Explainer, Explanation
+from acbridge.commissioning.captures import Capture, Found
+from acbridge.commissioning.explain import Explanation, explained
 from acbridge.dialects.model import to_request
 from acbridge.text import printable
 
@@ -18,6 +16,10 @@ EXAMPLE = """\
   acbridge decode '~20016045E00210FD36'
   acbridge decode --dialect emerson --reply-to 42 '~21016000400C01B70262008AFB22'
   acbridge decode --dialect tower2021 --file capture.log"""
+_MISFITS = (
+    "for a unit that fits no dialect, acbridge probe drafts a profile; "
+    "away from the unit, probe acbridge simulate --replay FILE"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,41 +37,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     catalog = open_catalog(options)
-    explainer = Explainer(
-        catalog, options.dialect and find_profile(catalog, options.dialect), options.reply_to
-    )
-    verdicts = set()
-    for raw in _frames(options):
-        explanation = explainer.explain(raw)
+    dialect = options.dialect and find_profile(catalog, options.dialect)
+    verdicts, misfits = set(), False
+    for explanation in explained(_frames(options), catalog, dialect, options.reply_to):
         verdicts.add(explanation.error is None)
+        misfits |= explanation.misfit
         if options.json:
             print_json(explanation.as_json())
         else:
             print("\n".join(printable(line.rstrip()) for line in _lines(explanation)), end="\n\n")
     if not verdicts:
         raise Failed("no frame found: one starts with ~, or with 7E in a hex dump")
+    if misfits:
+        print(_MISFITS, file=sys.stderr)
     return 0 if all(verdicts) else 1
 
 
-def _frames(options: argparse.Namespace) -> Iterator[bytes]:
+def _frames(options: argparse.Namespace) -> Iterator[Found]:
     arguments = [os.fsencode(text) for text in options.frames]
     # An unquoted hex dump arrives as one argument a byte.
     for argument in [b" ".join(arguments)] if arguments and max(map(len, arguments)) <= 5 else arguments:
-        yield from list(frames_in(argument.splitlines())) or [argument]
+        yield from list(Capture().of_lines(argument.splitlines())) or [Found(argument)]
     if options.file or not arguments:
-        from_stdin = options.file is None or str(options.file) == "-"
-        if from_stdin and sys.stdin.isatty():
-            print("Paste frames or a log; Ctrl-D ends.", file=sys.stderr)
-        try:
-            opened = contextlib.nullcontext(sys.stdin.buffer) if from_stdin else options.file.open("rb")
-        except OSError as error:
-            raise Failed(f"{options.file} cannot be read: {error.strerror}", 2) from None
-        with opened as stream:
-            yield from frames_in(lines_of(cast(io.BufferedIOBase, stream)))
+        yield from frames_of(options.file)
 
 
 def _lines(explanation: Explanation) -> Iterator[str]:
-    yield explanation.frame
+    yield explanation.frame + (f"  (bus {explanation.bus})" if explanation.bus else "")
     yield f"  invalid: {explanation.error}" if explanation.error else f"  valid: {explanation.meaning}"
     for name, text, meaning in explanation.fields:
         yield f"  {name:<7}{text:<6}{meaning}"

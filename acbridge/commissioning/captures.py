@@ -1,99 +1,221 @@
-"""Finds frames in what people paste: text, hex dumps, and logs around either."""
+"""Finds the frames in a *capture*: the bytes of a wire, as any tool shows or saves them."""
 
 import codecs
 import io
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
-from acbridge.protocol import frame
-from acbridge.protocol.messages import FrameError, hex_value
+from acbridge.commissioning import dumps, log_lines, packets
+from acbridge.commissioning.joining import LONGEST, Joiner, is_good, stated_length
 from acbridge.text import marked_encoding
 
-_LONGEST_LINE = 1 << 16
-_TOKEN = rb"(?:(?:0x|\\x)?[0-9a-f]{2}h?)++"
-_DUMP = re.compile(
-    rb"(?<![\w~.:-])%s(?:[ \t,]++%s(?![\w:.]))*+(?![\w:])|7e(?:[:-][0-9a-f]{2})++" % (_TOKEN, _TOKEN), re.I
-)
-_OFFSET = re.compile(rb"^\s*0[0-9a-f]{3,7}(?::|\s{2,})", re.I)
-_OPENING = re.compile(rb"~[0-9A-Fa-f]|\x02[0-9A-F][0-9A-FT]")
-_WHOLE = re.compile(rb"\x02[ -~]{3,}\x03.|~[^~\r]*(?:\r|(?=~))", re.DOTALL)
-_IN_TEXT = re.compile(rb"~[0-9A-Fa-f]{4}[0-9A-Za-z-]*|\x02[ -~]{3,250}\x03.", re.DOTALL)
-_HEADLESS = re.compile(rb"\S?[0-9A-F]{2}[0-9A-F]{22,}")
+MAX_BYTES = 32 << 20
+_CHUNK = 1 << 16
+_MOST_WIRES = 64
+_OPENING = re.compile(rb"~[0-9A-Fa-f]|~$|\x02[0-9A-F][0-9A-FT]")
+_TEXT = re.compile(rb"[ -~\r\n\x02\x03]++.?", re.DOTALL)
+_HEADLESS = re.compile(rb"\S?[0-9A-F]{24,}")
+_PACKET_TITLE = re.compile(rb" (\S{1,80}) > (\S{1,80}): (?:Flags|UDP|tcp)(?:.{0,300}length)? (\d{1,5})\b")
 
 
-def lines_of(stream: io.BufferedIOBase) -> Iterator[bytes]:
-    """Line by line as they arrive. Bytes stay as they are, since a frame's checksum covers them."""
-    chunk, rest = stream.read1(_LONGEST_LINE), b""
-    encoding = marked_encoding(chunk)
-    decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
-    while chunk:
-        *lines, rest = re.split(
-            rb"(?<!\x03)[\r\n]", rest + (decoder.decode(chunk).encode() if decoder else chunk)
-        )
-        yield from lines
-        if len(rest) > _LONGEST_LINE:
-            cut = max(rest.rfind(b"~"), len(rest) - frame.MAX_INFO - frame.OVERHEAD)
-            yield rest[:cut]
-            rest = rest[cut:]
-        chunk = stream.read1(_LONGEST_LINE)
-    yield rest
+class TooLarge(ValueError):
+    def __init__(self) -> None:
+        super().__init__(f"it is over the limit of {MAX_BYTES >> 20} MiB; give a part, as tail -c 30M does")
 
 
-def frames_in(lines: Iterable[bytes]) -> Iterator[bytes]:
-    """Every frame, good or bad. A hex dump may run over several lines."""
-    unfinished = b""
-    for line in filter(bytes.strip, lines):
-        in_text = list(_in_text(line))
-        dumped = b"" if any(map(_is_good, in_text)) else _undump(line, continuing=bool(unfinished))
-        if not dumped:
-            yield from filter(None, [unfinished, *(in_text or _HEADLESS.findall(line))])
-            unfinished = b""
-            continue
-        data, end = unfinished + dumped, 0
-        for match in _WHOLE.finditer(data):
-            end = match.end()
-            yield match[0]
-        opening = re.search(rb"[~\x02]", data[end:])
-        unfinished = data[end + opening.start() :] if opening else b""
-        if _is_good(unfinished) or len(unfinished) > frame.MAX_INFO + frame.OVERHEAD:
-            yield unfinished
-            unfinished = b""
-        elif not opening and not end:
-            yield from _HEADLESS.findall(data)
-    if unfinished:
-        yield unfinished
+class Found(NamedTuple):
+    raw: bytes
+    """A frame, good or bad."""
+    wire: str = ""
+    """Tells apart the wires of one capture."""
+    bus: str | None = None
 
 
-def _is_good(raw: bytes) -> bool:
-    try:
-        frame.parse(raw)
-    except FrameError:
-        return False
-    return True
+class Capture:
+    """Gives each frame as soon as it is whole, so it can follow a growing log."""
 
+    def __init__(self) -> None:
+        self.skipped = 0
+        """The lines that hold no part of a frame."""
+        self.advice: set[str] = set()
+        self._size = 0
+        self._joiners: dict[str, Joiner] = {}
+        self._dumping = False
+        self._repeats, self._calls = dumps.Repeats(), log_lines.Calls()
+        self._shown_by_call: int | None = None
+        self._packet, self._packet_lines = bytearray(), 0
+        self._packet_text: tuple[str, int, bytes] | None = None
+        self._segments: deque[bytes] = deque(maxlen=64)
 
-def _in_text(line: bytes) -> Iterator[bytes]:
-    line = line.replace("～".encode(), b"~").replace(rb"\x02", b"\x02").replace(rb"\x03", b"\x03")
-    position = 0
-    while match := _IN_TEXT.search(line, position):
-        raw = match[0]
-        # INFO may hold spaces and any text, so LENID says where the frame ends, if a checksum stands there.
-        if raw.startswith(b"~") and (size := hex_value(raw[10:13].decode("latin-1"))) is not None:
-            end = match.start() + frame.OVERHEAD - 1 + size
-            stated = line[match.start() : end]
-            if b"~" not in stated[1:] and (
-                _is_good(stated) or re.match(rb"[0-9A-Fa-f]{4}\b", line[end - 4 :])
+    def of_stream(self, stream: io.BufferedReader) -> Iterator[Found]:
+        if not packets.is_packet_file(stream.peek(12)):
+            yield from self.of_lines(self._lines(stream))
+            return
+        for packet in packets.packets_in(lambda size: self._counted(stream.read(min(size, MAX_BYTES)))):
+            yield from self._payload(packet)
+        yield from self.of_lines([])
+
+    def of_lines(self, lines: Iterable[bytes]) -> Iterator[Found]:
+        for line in lines:
+            if line.strip():
+                yield from self._line(line)
+        yield from self._end_packet()
+        for wire, joiner in self._joiners.items():
+            yield from (Found(raw, wire) for raw in joiner.close())
+
+    def _counted(self, chunk: bytes) -> bytes:
+        self._size += len(chunk)
+        if self._size > MAX_BYTES:
+            raise TooLarge
+        return chunk
+
+    def _lines(self, stream: io.BufferedReader) -> Iterator[bytes]:
+        """Bytes stay as they are, since a frame's checksum covers them."""
+        chunk, rest = stream.read1(_CHUNK), b""
+        encoding = marked_encoding(chunk)
+        decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
+        while self._counted(chunk):
+            text = rest + (decoder.decode(chunk).encode() if decoder else chunk)
+            *lines, rest = re.split(rb"(?<!\x03)[\r\n]", text)
+            yield from lines
+            if len(rest) > _CHUNK:
+                cut = max(rest.rfind(b"~"), len(rest) - LONGEST)
+                yield rest[:cut]
+                rest = rest[cut:]
+            chunk = stream.read1(_CHUNK)
+        yield rest
+
+    def _joiner(self, wire: str) -> Joiner:
+        if wire not in self._joiners and len(self._joiners) >= _MOST_WIRES:
+            idle = (name for name, joiner in self._joiners.items() if not joiner.unfinished)
+            del self._joiners[next(idle, next(iter(self._joiners)))]
+        return self._joiners.setdefault(wire, Joiner())
+
+    def _feed(self, wire: str, *guesses: bytes, lines: int = 1) -> Iterator[Found]:
+        joiner = self._joiner(wire)
+        before, frames = joiner.unfinished, list(joiner.feed(*guesses))
+        self.skipped += lines * (not frames and before == joiner.unfinished and not (before and any(guesses)))
+        return (Found(raw, wire) for raw in frames)
+
+    def _line(self, line: bytes) -> Iterator[Found]:
+        row = dumps.row_in(line)
+        if row and (row.of_packet and self._packet_text):
+            self._packet += row.data
+            self._packet_lines += 1
+        elif title := b" > " in line and _PACKET_TITLE.search(line[:1000]):
+            yield from self._end_packet()
+            self._packet_text = (str(sorted(title.group(1, 2))), int(title[3]), b"")
+            self._packet_lines = 1
+        elif self._packet_text and not self._packet:
+            self._packet_lines += 1
+            if b" IP (" not in line:  # which begins the next packet's title
+                wire, size, text = self._packet_text
+                self._packet_text = (wire, size, (text + b"\r" + line)[-LONGEST:])
+        else:
+            yield from self._end_packet()
+            yield from self._row(row) if row else self._other(line)
+
+    def _end_packet(self) -> Iterator[Found]:
+        if self._packet:
+            yield from self._payload(bytes(self._packet), self._packet_lines)
+        elif self._packet_text:
+            # tcpdump -A shows the headers too, and drops a CR at the end.
+            wire, size, text = self._packet_text
+            guesses = (text[-size:], text[-size:][1:]) if size else (b"",)
+            yield from self._feed(wire, *guesses, lines=self._packet_lines)
+        self._packet, self._packet_text = bytearray(), None
+
+    def _payload(self, packet: bytes, lines: int = 0) -> Iterator[Found]:
+        payload = packets.payload_of(packet)
+        if not payload or not payload.data or payload.segment in self._segments:
+            self.skipped += lines
+            return
+        if payload.segment:
+            self._segments.append(payload.segment)
+        yield from self._feed(payload.connection, payload.data, lines=lines)
+
+    def _row(self, row: dumps.Row) -> Iterator[Found]:
+        self._dumping = True
+        if self._shown_by_call is None:
+            return self._feed("", self._repeats.before(row) + row.data)
+        # strace's dump repeats what its line of the call has shown.
+        shown, self._shown_by_call = self._shown_by_call, max(self._shown_by_call - len(row.data), 0)
+        self.advice.clear()
+        return self._feed(self._calls.descriptor, row.data[shown:])
+
+    def _other(self, line: bytes) -> Iterator[Found]:
+        self._shown_by_call = None
+        if line.strip() == b"*":
+            self._repeats.starred = True
+            return
+        if (data := self._calls.data_in(line)) is not None:
+            self._shown_by_call, wire = len(data), self._calls.descriptor
+            yield from self._feed(wire, data)
+            if self._calls.cut_short and self._joiner(wire).unfinished:
+                self.advice.add("strace cut frames short: run it with -s 4200")
+            return
+        bus, line = log_lines.named_bus(line)
+        if bus is not None:
+            yield from (Found(raw, f"bus {bus}", bus) for raw in self._in_log(line))
+        elif guesses := self._dumped(line):
+            if self._repeats.starred and self._joiner("").unfinished:
+                self.advice.add("a * stands for rows that the dump left out: run od or hexdump with -v")
+            self._dumping, self._repeats.starred = True, False
+            yield from self._feed("", *guesses)
+        else:
+            yield from self._text(line)
+
+    def _in_log(self, line: bytes) -> list[bytes]:
+        frames = [raw for _, raw in _best_spelling(line)[1]]
+        self.skipped += not frames
+        return frames
+
+    def _dumped(self, line: bytes) -> tuple[bytes, ...]:
+        """Guesses at the bytes that a line with no offset shows in hexadecimal, if it does."""
+        if line.startswith(b"~"):
+            return ()
+        text, unfinished = log_lines.without_remarks(line), self._joiner("").unfinished
+        start, data = dumps.run_in(text)
+        if not data or b"~" in text[:start] or (len(data) < 17 and b"~" not in data and _holds_good(text)):
+            return ()
+        if unfinished and self._dumping:
+            if len(data) > 2 and (_TEXT.fullmatch(data) or _OPENING.search(data) or b"\r" in data):
+                return (data,)
+            return (data, b"") if _TEXT.fullmatch(data) else (b"", data)
+        if len(unfinished) > 1 and not is_good(data):
+            return ()  # digits that carry a frame's text on
+        return (data,) if _OPENING.search(data) else ()
+
+    def _text(self, line: bytes) -> Iterator[Found]:
+        line, frames = _best_spelling(line)
+        joiner = self._joiner("")
+        carried_on = bool(joiner.unfinished) and not (self._dumping and not frames)
+        if carried_on and (head := line[: frames[0][0]] if frames else line):
+            yield from self._feed("", *log_lines.continuations(head), lines=not frames)
+        elif not frames:
+            dumped = dumps.run_in(line)[1]
+            headless = _HEADLESS.findall(line) or (_TEXT.fullmatch(dumped) and _HEADLESS.findall(dumped))
+            self.skipped += not headless
+            yield from map(Found, headless or ())
+        for start, raw in frames:
+            self._dumping = False
+            if is_good(raw):
+                yield from self._feed("", raw + b"\r")
+            elif (
+                raw[0] == 2 or b"*" in raw or start != frames[-1][0] or len(raw) >= (stated_length(raw) or 99)
             ):
-                raw = stated
-        position = match.start() + len(raw)
-        yield raw
+                yield from map(Found, [*joiner.close(), raw])
+            else:
+                rest = log_lines.without_remarks(line[start:])
+                yield from map(Found, joiner.open(raw, rest))
 
 
-def _undump(line: bytes, continuing: bool) -> bytes:
-    runs = _DUMP.findall(_OFFSET.sub(b"", line))
-    data = bytes.fromhex(re.sub(rb"(?i)0x|\\x|[^0-9a-f]", b"", max(runs, key=len, default=b"")).decode())
-    is_text = bool(re.fullmatch(rb"[ -~\r\n\x02\x03]+.?", data, re.DOTALL))
-    wanted = _OPENING.search(data) or (
-        is_text and (continuing or _HEADLESS.search(data) or data.endswith(b"~"))
-    )
-    return data if wanted else b""
+def _holds_good(line: bytes) -> bool:
+    return any(is_good(raw) for _, raw in log_lines.frames_in_text(line))
+
+
+def _best_spelling(line: bytes) -> tuple[bytes, list[tuple[int, bytes]]]:
+    ways = [(way, list(log_lines.frames_in_text(way))) for way in log_lines.spellings(line)]
+    return ways[0] if len(ways) == 1 else max(ways, key=lambda way: sum(is_good(raw) for _, raw in way[1]))

@@ -1,7 +1,10 @@
 """Explains a sequence of frames, pairing each reply with its request."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from acbridge.commissioning.captures import Found
+from acbridge.commissioning.words import OUTLINES
 from acbridge.dialects import naming
 from acbridge.dialects.catalog import LINES, Catalog
 from acbridge.dialects.layout import Decoded, Misfit, Read
@@ -19,6 +22,7 @@ _COMMANDS = {
     messages.PARTNER_CALL: "a unit calls its standby partner",
     messages.LOGIN: "log in",
 }
+_VENDORS_OWN = 0x80
 _EQUIPMENT = {
     0x2A: "a UPS",
     0x40: "a rectifier system's AC distribution",
@@ -49,14 +53,34 @@ class Explanation:
     meaning: str | None = None
     fields: list[tuple[str, str, str]] = field(default_factory=list)
     profile: Profile | None = None
+    bus: str | None = None
+    misfit: bool = False
+    """It is a reply that has the layout of no dialect that was tried."""
+    message: messages.Message | None = None
+    asked: list[Request] = field(default_factory=list)
+    """The requests that a reply may answer, the likeliest last."""
 
     def as_json(self) -> dict[str, object]:
-        keys = ("error", "version", "address", "cid1", "cid2", "info", "groups", "meaning")
+        keys = ("error", "version", "address", "cid1", "cid2", "info", "groups", "meaning", "bus")
         dialect = self.profile.name if self.profile else None
         return {"valid": self.error is None, **{key: getattr(self, key) for key in keys}, "dialect": dialect}
 
 
+def explained(
+    frames: Iterable[Found], catalog: Catalog, dialect: Profile | None = None, reply_to: Request | None = None
+) -> Iterator[Explanation]:
+    explainers: dict[str, Explainer] = {}
+    for raw, wire, bus in frames:
+        if wire not in explainers:
+            explainers[wire] = Explainer(catalog, dialect, reply_to)
+        explanation = explainers[wire].explain(raw)
+        explanation.bus = bus
+        yield explanation
+
+
 class Explainer:
+    """For one wire."""
+
     def __init__(self, catalog: Catalog, dialect: Profile | None, reply_to: Request | None) -> None:
         self._catalog, self._dialect, self._reply_to = catalog, dialect, reply_to
         self._unanswered: dict[int, list[Request]] = {}
@@ -67,9 +91,12 @@ class Explainer:
         try:
             message = self._direct(raw, out) if raw.startswith(b"\x02") else self._standard(raw, out)
         except FrameError as error:
-            out.error = str(error)
+            out.error = (
+                "its password is masked, so it cannot be checked" if b"********" in raw else str(error)
+            )
             self._unanswered.clear()  # it may have been a newer request
             return out
+        out.message = message
         if isinstance(message, Addressed):
             self._unanswered[message.address] = [
                 *self._unanswered.get(message.address, [])[-1:],
@@ -92,6 +119,8 @@ class Explainer:
         parsed = frame.parse(raw)
         text = raw.removesuffix(b"\r").decode("latin-1")
         message = framing.interpret(parsed)
+        if isinstance(message, Reply) and self._is_vendors_read(message):
+            message = Addressed(message.address, message.version, Request(f"{message.code:02X}"))
         secret = isinstance(message, Addressed) and message.request.secret
         out.version, out.address = messages.version_text(parsed.version), parsed.address
         out.cid1, out.cid2 = text[5:7], text[7:9]
@@ -111,6 +140,14 @@ class Explainer:
             ("CHKSUM", "****" if secret else text[-4:], "good"),
         ]
         return message
+
+    def _is_vendors_read(self, reply: Reply) -> bool:
+        """From 80H up, a request with no data looks like a refusal."""
+        if reply.code < _VENDORS_OWN:
+            return False
+        profiles = [self._dialect] if self._dialect else self._catalog.all()
+        known = any(Request(f"{reply.code:02X}") in profile.by_request for profile in profiles)
+        return known or not (self._unanswered.get(reply.address) or self._reply_to)
 
     def _direct(self, raw: bytes, out: Explanation) -> messages.Message:
         parsed = daikin.parse(raw)
@@ -154,7 +191,7 @@ class Explainer:
                 else "an empty reply"
             )
             return
-        out.meaning = f"reply to {request}"
+        out.meaning, out.asked = f"reply to {request}", [*(r for r in earlier if r != request), request]
         if (data := reply.answer_to(request)) is None:
             out.meaning += f": refused, {_REFUSALS.get(reply.data[:3]) or messages.rtn_name(reply.code)}"
             return
@@ -168,12 +205,15 @@ class Explainer:
             profiles = naming.fitting(profiles, seen) or naming.fitting(profiles, {request: data})
             if len(profiles) != 1:
                 names = " or ".join(profile.name for profile in profiles)
-                out.meaning += (f"; it fits {names}" if names else "") + "; name its dialect with --dialect"
+                out.misfit = not names and request.command in OUTLINES
+                out.meaning += f"; it fits {names}" if names else "; it fits no dialect" * out.misfit
+                out.meaning += "; name its dialect with --dialect"
                 return
         profile = profiles[0]
         rival = next((profile.by_request.get(r) for r in earlier if r != request), None)
         if isinstance(decoded := _decoded(profile.by_request[request], data), Misfit):
             out.meaning += f"; it does not fit {profile.name}: {decoded}"
+            out.misfit = True
         elif rival and not rival.spec.identity and isinstance(_decoded(rival, data), Decoded):
             out.meaning += f", or a late one to {rival.request}; not decoded"
         else:

@@ -51,7 +51,7 @@ def advice(catalog: Catalog, configured: Profile, replies: Replies, version: int
         return f"try dialect: {' or '.join(names)}"
     near = nearest([configured, *catalog.all()], replies)
     closest = f", and the nearest is {near.name}" if near else ""
-    return f"no dialect fits at any scale{closest}; see acbridge scan"
+    return f"no dialect fits at any scale{closest}; acbridge probe drafts a profile"
 
 
 def _rescaled(catalog: Catalog) -> Iterator[Profile]:
