@@ -9,7 +9,7 @@ from acbridge.simulator.broker import child
 from benchmarks.meters import cpu_seconds, resident_mib
 from benchmarks.stage import FULL, Stage
 
-IMPORTS = "import aiomqtt, serial_asyncio_fast, structlog, yaml; from pydantic import BaseModel"
+IMPORTS = "import paho.mqtt.client, serial_asyncio_fast, structlog, yaml; from pydantic import BaseModel"
 WITHOUT_RICH = f"import sys; sys.modules['rich'] = None; {IMPORTS}"
 NOTHING = "nothing/at/all"
 

@@ -1,7 +1,6 @@
 """A bus that never transmits: it decodes what another master asks and the units answer."""
 
 import math
-import time
 
 from acbridge.bus.bus import Bus
 from acbridge.bus.pairing import Pairing
@@ -103,9 +102,10 @@ class ListeningBus(Bus):
             read, reading
         ):
             return
-        if unit.hand_to_submodule(read, reading):
+        if self._doubts[unit].hand_to_submodule(read, reading):
             return
-        if reading.reply.data:
+        # Neither an empty reply nor a starting unit's settings may wipe out what was heard before.
+        if reading.reply.data and not (reading.is_blank and read in unit.profile.scale_reads):
             self._evidence[unit][read] = reading
         if not unit.online:
             self._judge(unit)
@@ -125,6 +125,6 @@ class ListeningBus(Bus):
             return
         doubts = self._doubts[unit] = Doubts(unit, can_ask=False)
         for read in sorted(heard, key=lambda read: (not read.measures, read not in unit.profile.scale_reads)):
-            if (reading := heard[read]) and time.time() - reading.time < UNHEARD_LIMIT:
+            if (reading := heard[read]) and now() - reading.at < UNHEARD_LIMIT:
                 doubts.take(read, reading)
         unit.go_online()

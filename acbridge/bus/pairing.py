@@ -41,12 +41,13 @@ class Pairing:
             return None if waiting else request
         *earlier, newest = candidates
         rivals = [entry for entry in earlier if entry.request != newest.request]
-        waiting.remove(newest)
         if not rivals:
+            waiting.remove(newest)
             return newest.request
-        # The newest may be unanswered after all, but only for as long as a rival's reply could come.
-        # If it stayed open for its own full time, one lost reply would pass the doubt on for ever.
-        waiting.append(newest._replace(until=max(rival.until for rival in rivals)))
+        if newest is waiting[-1]:
+            # It may be unanswered after all, but only for as long as a rival's reply could come. If it
+            # stayed open for its own full time, one lost reply would pass the doubt on for ever.
+            waiting[-1] = newest._replace(until=max(rival.until for rival in rivals))
         return None
 
     def _still_open(self, address: int, time: float) -> list[_Open]:

@@ -29,9 +29,9 @@ class PollingBus(Bus):
         addresses = addresses_of(spec.units, self.wire)
         kept = before._readers if isinstance(before, PollingBus) else {}
         self._readers: dict[Unit, Reader] = {}
-        for unit in self.units.values():
+        for place, unit in enumerate(self.units.values()):
             address = addresses[unit.spec.wire_address]
-            self._readers[unit] = kept.get(unit) or Reader(unit, address)
+            self._readers[unit] = kept.get(unit) or Reader(unit, address, place, len(self.units))
             self._readers[unit].address = address
         self._clocks = {unit: ClockSync(unit) for unit in self.units.values() if unit.spec.sync_clock}
         self._waiting = Waiting(spec.command_ttl)

@@ -12,6 +12,8 @@ from acbridge.wire.wire import Wire
 
 _PROBE_SHARE = 0.035
 """Of a full bus, the units that do not answer get this share."""
+_SELDOM_SPACING = 0.7
+"""On a full bus, settings and the like are read this far apart, or a run of them would delay the alarms."""
 _COMMANDS_ALONE = 2.0
 """After this long with commands only, one poll goes between each two of them."""
 
@@ -30,21 +32,21 @@ class Rank(enum.IntEnum):
 class Turn(NamedTuple):
     at: float
     rank: Rank
-    due: float
+    waiting_since: float
     job: Job
 
 
 class Turns:
     def __init__(self, readers: Iterable[Reader], waiting: Waiting, wire: Wire) -> None:
-        self._polls = {reader: Job(reader, reader.poll()) for reader in readers}
+        self._polls = {reader: Job(reader, reader.poll(self._seldom_may_go)) for reader in readers}
         self._waiting, self._wire = waiting, wire
-        self._probe_share_at = now()
+        self._probe_share_at = self._seldom_at = now()
         self._poll_is_owed = False
 
     def next(self, time: float) -> Turn:
-        """The earliest turn; of those that could be taken now, the best rank, then the most overdue."""
+        """The earliest turn; of those that could be taken now, the best rank, then the longest wait."""
         candidates = [*self._commands(time), *self._polls_and_probes(time)]
-        return min(candidates, key=lambda turn: (turn.at, turn.rank, turn.due))
+        return min(candidates, key=lambda turn: (turn.at, turn.rank, turn.waiting_since))
 
     def taken(self, job: Job, began: float) -> None:
         reader, time = job.reader, now()
@@ -55,9 +57,14 @@ class Turns:
             return
         self._poll_is_owed = False
         if job.done:
-            self._polls[reader] = Job(reader, reader.poll())
+            self._polls[reader] = Job(reader, reader.poll(self._seldom_may_go))
             if reader.failures and not reader.unit.online:
                 self._probe_share_at = began + (time - began) / _PROBE_SHARE
+
+    def _seldom_may_go(self) -> bool:
+        if may_go := now() >= self._seldom_at:
+            self._seldom_at = now() + _SELDOM_SPACING
+        return may_go
 
     def _commands(self, time: float) -> Iterator[Turn]:
         waiting_rank = Rank.COMMAND_THAT_GIVES_WAY if self._poll_is_owed else Rank.COMMAND
@@ -73,7 +80,9 @@ class Turns:
         for reader, job in self._polls.items():
             due = reader.due
             rank = probe_rank if reader.is_missing and not job.started else Rank.POLL
-            yield Turn(self._ready_at(job, max(time, due)), rank, due, job)
+            # On a full bus the units take turns, so that each one's alarms are looked at evenly.
+            since = due if job.started else max(due, reader.schedule.looked_at)
+            yield Turn(self._ready_at(job, max(time, due)), rank, since, job)
 
     def _ready_at(self, job: Job, earliest: float) -> float:
         return max(earliest, job.not_before, self._wire.free_at(job.address))

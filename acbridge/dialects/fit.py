@@ -85,7 +85,9 @@ def _raw(profile: Profile, decoded: Mapping[Read, Decoded], group: str, name: st
         for reply in decoded.values():
             value = reply.unphysical.get(group, {}).get(name) or reply.values.get(group, {}).get(name)
             if isinstance(value, int | float):
-                return value
+                # A failed sensor says the same at every scale.
+                failed = group == "analog" and round(abs(value) * field.codec.scale) in (0x7FFF, 0x8000)
+                return None if failed else value
     return None
 
 

@@ -12,17 +12,34 @@ from acbridge.wire.outcome import Cause, Failure
 
 _ODD_REPLIES_TO_MISMATCH = 3
 _LONGEST_START = 120.0
-"""Zeros that last longer are the unit's true state, as where its only sensor has failed."""
-_RECENT = 30.0
+"""A unit that has measured nothing for longer has lost its only sensor, or is never asked."""
+_NO_START_WITHIN = 3.0
+"""A unit that measured this lately cannot have lost its power and begun to answer again."""
 
 
 class Doubts:
     def __init__(self, unit: Unit, *, can_ask: bool) -> None:
         self._unit, self._can_ask = unit, can_ask
+        self._of_subs: dict[Unit, Doubts] = {}
         self._odd_replies: dict[Read, int] = {}
         self._blank_since: dict[Read, float] = {}
         self._measuring_at = -math.inf
         """When an analog reply last showed that the unit is not starting."""
+
+    def hand_to_submodule(self, read: Read, reading: Reading) -> bool:
+        """Whether the reply is a sub-module's. Each of those is published as a unit of its own."""
+        unit, decoded = self._unit, reading.decoded
+        if not (unit.profile.spec.submodules and isinstance(decoded, Decoded) and decoded.module):
+            return False
+        if unit.online:
+            sub = unit.submodule(decoded.module)
+            sub.heard_at = now()
+            if not sub.online or sub not in self._of_subs:
+                self._of_subs[sub] = Doubts(sub, can_ask=False)
+            self._of_subs[sub].take(read, reading)
+            if not sub.online:
+                sub.go_online()
+        return True
 
     def misfit(self, read: Read, reading: Reading) -> Failure | None:
         """For an online unit. One odd reply is dropped; if they go on, the unit no longer fits."""
@@ -42,7 +59,7 @@ class Doubts:
             judge = count >= _ODD_REPLIES_TO_MISMATCH or proving
         else:
             unjudged = last is None or (last.decoded is not decoded and not unit.scale_proven)
-            judge = unjudged and isinstance(decoded, Decoded) and not decoded.blank
+            judge = unjudged and isinstance(decoded, Decoded) and not reading.is_blank
         if judge and (objection := unit.objection(unit.readings.latest | {read: reading})):
             unit.go_offline("dialect_mismatch", objection)
             return Failure(Cause.MISFIT, objection)
@@ -99,10 +116,14 @@ class Doubts:
             or not self.analog_read
         ):
             return False
-        since = self._blank_since.setdefault(read, now())
-        first_ever = read not in self._unit.readings.latest
-        measuring = self._measuring_at > (since - _RECENT if first_ever else since)
-        return not measuring and now() - since < _LONGEST_START
+        since, latest = self._blank_since.setdefault(read, reading.at), self._unit.readings.latest
+        if read not in latest:
+            since -= _NO_START_WITHIN
+        if since < self._measuring_at <= reading.at:
+            return False
+        analog = latest.get(self.analog_read)
+        measures_zeros = analog and analog.is_blank and "0000" in analog.reply.data
+        return bool(measures_zeros) or now() - since < _LONGEST_START
 
     def is_starting(self, read: Read) -> bool:
         """Whether this read's values are missing for now, and worth asking for again soon."""
@@ -115,11 +136,11 @@ class Doubts:
             if read.spec.group != "alarm" or read not in unit.readings.latest:
                 unit.take(read, None)
             return False
-        blank = read.measures and isinstance(decoded, Decoded) and len(decoded.blank) == len(read.groups)
+        blank = read.measures and reading.is_blank
         if blank and (read not in self._blank_since or read is self.analog_read):
             self._measuring_at = -math.inf
-        elif not blank and "analog" in read.groups and isinstance(decoded, Decoded):
-            self._measuring_at = now()
+        elif not blank and read is self.analog_read and isinstance(decoded, Decoded):
+            self._measuring_at = reading.at
         withheld = not blank and self._awaits_scale(read, reading)
         if blank or withheld:
             self._blank_since.setdefault(read, now())
@@ -148,10 +169,8 @@ class Doubts:
         decoded, last = reading.decoded, self._unit.readings.latest.get(read)
         if read.spec.group not in ("alarm", "switch") or not isinstance(decoded, Decoded):
             return False
-        if read.spec.group not in decoded.blank:
-            return False
         before = last.decoded.values if last and isinstance(last.decoded, Decoded) else {}
-        groups = read.groups if len(decoded.blank) == len(read.groups) else (read.spec.group,)
+        groups = decoded.blank if reading.is_blank else decoded.blank & {"alarm", read.spec.group}
         return any(decoded.values[group] != before.get(group) for group in groups)
 
 

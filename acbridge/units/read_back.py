@@ -1,16 +1,17 @@
 """What a unit shows during one command, and the one rule for `confirmed`."""
 
 import enum
+import itertools
 import time
 from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from acbridge.dialects import thermostat
-from acbridge.dialects.layout import Decoded, Read
+from acbridge.dialects.layout import Decoded, Misfit, Read
 from acbridge.dialects.vocabulary import Value
 from acbridge.monotonic import now
 from acbridge.units import clock
-from acbridge.units.command import Stop
+from acbridge.units.command import Rejection, Stop
 from acbridge.units.exchanges import Exchanges, Pause
 from acbridge.units.plan import Change
 from acbridge.units.reader import FAILURES_TO_OFFLINE, Reader
@@ -32,8 +33,12 @@ class Seen(enum.Enum):
     """The unit lacks the read, or answers it in an unknown layout."""
 
 
-def is_passing(outcome: Reading | Failure) -> bool:
-    return isinstance(outcome, Failure) and outcome.cause is not Cause.LACKING
+def _is_unreadable(outcome: Reading | Failure) -> bool:
+    return (
+        outcome.cause is Cause.LACKING
+        if isinstance(outcome, Failure)
+        else isinstance(outcome.decoded, Misfit)
+    )
 
 
 class ReadBack:
@@ -73,22 +78,40 @@ class ReadBack:
                 self._made.add(read)
         return "accepted" if accepted else "confirmed"
 
-    def read(self, read: Read) -> Exchanges[Reading | Failure]:
-        outcome = yield from self._reader.refresh(read)
-        self._fresh.discard(read)
-        if isinstance(outcome, Reading):
-            self._made.add(read)
-            if isinstance(outcome.decoded, Decoded):
-                self._fresh.add(read)
-                self._record(read)
-        return outcome
+    def read_first(self, read: Read) -> Exchanges[None]:
+        """Before any write. A unit that is still deaf from an earlier one, or is starting, is waited for."""
+        unit, began = self._unit, now()
+        for attempt in itertools.count():
+            outcome = yield from self._read(read)
+            if isinstance(outcome, Failure) and not _is_unreadable(outcome):
+                reason, until = outcome.hint, self._reader.address.may_be_deaf_until
+            elif (
+                unit.scale_proven
+                and read in unit.profile.scale_reads
+                and isinstance(outcome, Reading)
+                and outcome.is_blank
+            ):
+                reason, until = "it is starting", began + unit.spec.confirm_within
+            else:
+                return
+            if not unit.online:
+                return
+            if attempt and now() >= until:
+                raise Rejection("unit_offline", f"the unit could not be read before writing: {reason}")
+            yield Pause(_FIRST_PAUSE)
+
+    def wait_for_reply(self, change: Change) -> Exchanges[Seen]:
+        """For a change that cannot show itself. What is written next may still depend on what it did."""
+        assert change.write.read is not None
+        self._watched[change.asked_as] = change
+        return (yield from self._wait([change.write.read], lambda: None, None))
 
     def shows(self, change: Change) -> Exchanges[bool]:
         """Whether the unit has this value now, by one read at most."""
         assert change.write.read is not None
         self._watched[change.asked_as] = change
         if change.write.read not in self._fresh:
-            yield from self.read(change.write.read)
+            yield from self._read(change.write.read)
         self._record(change.write.read)
         return change.write.read in self._fresh and self._matches(change)
 
@@ -128,6 +151,16 @@ class ReadBack:
     def finish(self) -> None:
         self._unit.announce({group for read in self._made for group in read.groups})
 
+    def _read(self, read: Read) -> Exchanges[Reading | Failure]:
+        outcome = yield from self._reader.refresh(read)
+        self._fresh.discard(read)
+        if isinstance(outcome, Reading):
+            self._made.add(read)
+            if isinstance(outcome.decoded, Decoded) and not self._unit.readings.may_be_from_memory:
+                self._fresh.add(read)
+                self._record(read)
+        return outcome
+
     def _wait(
         self, reads: Sequence[Read], first_wrong: Callable[[], Change | None], wrong_after: float | None
     ) -> Exchanges[Seen]:
@@ -141,8 +174,8 @@ class ReadBack:
                 reader.address.may_be_deaf_until, last_tries = began, last_tries - 1
             for read in reads:
                 if read not in self._fresh:
-                    outcome = yield from self.read(read)
-                    if read not in self._fresh and not is_passing(outcome):
+                    outcome = yield from self._read(read)
+                    if _is_unreadable(outcome):
                         return Seen.UNREADABLE
             if self._fresh.issuperset(reads):
                 if (wrong := first_wrong()) is None:

@@ -5,7 +5,7 @@ A *probe* is the survey of a unit that has failed one already.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from acbridge.dialects.layout import Decoded, Misfit, Read
 from acbridge.logs import log
@@ -35,16 +35,21 @@ def _has_spoken(outcome: Reading | Failure) -> bool:
     return isinstance(outcome, Reading) or outcome.cause in (Cause.LACKING, Cause.OTHER_MODULE, Cause.UNSURE)
 
 
+def _tells_nothing(outcome: Reading | Failure | None) -> bool:
+    return not outcome.is_refusal if isinstance(outcome, Failure) else bool(outcome and outcome.is_blank)
+
+
 class Reader:
-    def __init__(self, unit: Unit, address: Address) -> None:
-        self.unit, self.address = unit, address
-        self.schedule = Schedule(unit.spec)
+    def __init__(self, unit: Unit, address: Address, place: int = 0, among: int = 1) -> None:
+        """The unit is number `place`, from 0, `among` so many that share a wire."""
+        self.unit, self.address, self._is_alone = unit, address, among == 1
+        self.schedule = Schedule(unit.spec, place, among)
         self.failures = 0
         """Failed exchanges in a row."""
         self.probe_at = now()
         self.switched_at = -math.inf
         """When we last changed the unit's mode or power."""
-        self._surveyed = False
+        self._surveyed = self._has_misfitted = False
         self._doubts = Doubts(unit, can_ask=True)
         self._strikes: dict[Read, int] = {}
         """Each read's own failures in a row."""
@@ -63,10 +68,10 @@ class Reader:
     def start_over(self) -> None:
         self.probe_at, self._surveyed = now(), False
 
-    def poll(self) -> Exchanges[None]:
-        """Whatever is due."""
+    def poll(self, may_go: Callable[[], bool] = lambda: True) -> Exchanges[None]:
+        """Whatever is due. A read that is seldom made first asks `may_go`, if another is due too."""
         if self.unit.online:
-            yield from self.refresh(self.schedule.next)
+            yield from self.refresh(self.schedule.choose(may_go))
         else:
             yield from self._survey()
         self._surveyed = True
@@ -88,8 +93,8 @@ class Reader:
         unit, doubts = self.unit, self._doubts
         outcome = yield from self._fetch(read)
         if isinstance(outcome, Reading) and doubts.may_be_starting(read, outcome) and doubts.analog_read:
-            yield from self.refresh(doubts.analog_read)
-            if unit.online and not doubts.may_be_starting(read, outcome):
+            analog = doubts.analog_read
+            if isinstance((yield from self.refresh(analog)), Reading) and not doubts.is_starting(analog):
                 outcome = yield from self._fetch(read)
         if "analog" in read.groups and doubts.is_starting(read) and not unit.scale_proven:
             # A unit that was first heard while it started has yet to prove the scale of these values.
@@ -128,8 +133,15 @@ class Reader:
         if objection := unit.objection({r: o for r, o in outcomes.items() if isinstance(o, Reading)}):
             unsure = self.address.has_other_client
             unit.go_offline(*(("other_master", OTHER_CLIENT) if unsure else ("dialect_mismatch", objection)))
+            self._has_misfitted = True
             return
-        yield from self._read_the_rest(outcomes)
+        proofs = [outcomes.get(read) for read in unit.profile.scale_reads]
+        if self._has_misfitted and not unit.scale_proven and any(map(_tells_nothing, proofs)):
+            return
+        self._has_misfitted = False
+        # At the start every unit's alarms go before anyone's model. But a line's say whether it exists.
+        if self._is_alone or self._surveyed or unit.profile.line is not None:
+            yield from self._read_the_rest(outcomes)
         self._doubts, self._strikes, self._answered_at, self._starved = (
             Doubts(unit, can_ask=True),
             {},
@@ -143,10 +155,14 @@ class Reader:
             outcomes, key=lambda read: (not read.measures, read not in unit.profile.scale_reads)
         ):
             self._absorb(read, outcomes[read])
-        if objection := unit.readings.rules.objection(unit.readings.reported):
-            unit.go_offline("dialect_mismatch", objection)
-        else:
+        core = [outcomes[read] for read in unit.profile.core_reads]
+        unheard = next((o for o in core if isinstance(o, Failure) and not o.is_refusal), None)
+        if (objection := unit.readings.rules.objection(unit.readings.reported)) is None:
             unit.go_online()
+        elif unheard:
+            self._count_failure(unheard)
+        else:
+            unit.go_offline("dialect_mismatch", objection)
 
     def _read_core(self) -> Exchanges[dict[Read, Reading | Failure] | None]:
         """The reads that decide the fit. None if the unit is not there."""
@@ -221,7 +237,7 @@ class Reader:
                 and self._doubts.could_be_another_reply(read, reading)
             ):
                 return _UNSURE
-            if not self.unit.hand_to_submodule(read, reading):
+            if not self._doubts.hand_to_submodule(read, reading):
                 return reading
         return Failure(Cause.OTHER_MODULE, f"only sub-modules answer {read.request}")
 
@@ -253,6 +269,8 @@ class Reader:
             stale = strikes >= FAILURES_TO_OFFLINE and now() - self._answered_at[read] > _STALE
             if (stale or failure.cause is Cause.LACKING) and self.unit.readings.latest.get(read):
                 self.unit.take(read, None)
+                if failure.cause is Cause.LACKING and read.spec.optional:
+                    return
                 self._starved.add(read)
                 self.unit.set_trouble(
                     failure.problem, f"the points of {read.request} are null: {failure.hint}"

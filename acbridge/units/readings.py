@@ -21,6 +21,13 @@ class Reading(NamedTuple):
     reply: Reply
     decoded: Decoded | Misfit
     time: float
+    at: float
+    """The same moment by the monotonic clock."""
+
+    @property
+    def is_blank(self) -> bool:
+        """Nothing but zeros and fillers."""
+        return isinstance(self.decoded, Decoded) and self.decoded.blank == self.decoded.values.keys()
 
 
 class Readings:
@@ -38,15 +45,20 @@ class Readings:
     def values(self) -> Values:
         return self.rules.trusted(self.reported)
 
+    @property
+    def may_be_from_memory(self) -> bool:
+        """A Daikin interface goes on answering for a line that it has lost."""
+        return self._profile.line is not None and self.values.get("alarm", {}).get("communication") == "fault"
+
     def decode(self, read: Read, reply: Reply) -> Reading:
         """Most replies are byte for byte the last one, and are not decoded again."""
         last = self.latest.get(read)
         if last and last.reply.data == reply.data:
-            return Reading(reply, last.decoded, time.time())
+            return Reading(reply, last.decoded, time.time(), now())
         try:
-            return Reading(reply, read.decode(reply.data), time.time())
+            return Reading(reply, read.decode(reply.data), time.time(), now())
         except Misfit as misfit:
-            return Reading(reply, misfit.with_traceback(None), time.time())
+            return Reading(reply, misfit.with_traceback(None), time.time(), now())
 
     def store(self, read: Read, reading: Reading | None) -> bool:
         """Whether a value may have changed. With no reading that fits, the read's points are null."""
@@ -77,11 +89,7 @@ class Readings:
         """Whether the unit itself gave this alarm no value, rather than giving no legible reply."""
         (read,) = self._profile.reads_of("alarm", alarm)
         reading = self.latest.get(read)
-        if (
-            reading is None
-            or isinstance(reading.decoded, Misfit)
-            or (read.measures and reading.decoded.blank)
-        ):
+        if reading is None or isinstance(reading.decoded, Misfit) or (read.measures and reading.is_blank):
             return False
         return (
             _HEX_OR_FILLER.fullmatch(reading.reply.data) is not None and self.reported["alarm"][alarm] is None

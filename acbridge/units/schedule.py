@@ -1,7 +1,7 @@
 """When each of one unit's reads is due. A *poll* is a read made because it is due."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from acbridge.dialects.layout import FLAG_GROUPS, Decoded, Misfit, Read
 from acbridge.monotonic import now
@@ -9,12 +9,15 @@ from acbridge.units.spec import UnitSpec
 
 _MOST_CATCHING_UP = 2.0
 _WATCH_FOR, _WATCH_EVERY = 60.0, 3.0
+_SELDOM = 30.0
+_UNITS_THAT_FIT = 9
+"""More fill a wire of 9600 baud at the default polls."""
 _PULL_SPACING = 1.0
 """A flag that stays set pulls a poll forward no more often than this."""
 
 
 class Schedule:
-    def __init__(self, spec: UnitSpec) -> None:
+    def __init__(self, spec: UnitSpec, place: int = 0, among: int = 1) -> None:
         self._profile = spec.profile
         self._intervals = {
             read: min((spec.poll.get(group, spec.poll["settings"]) for group in read.groups), default=3600)
@@ -23,16 +26,28 @@ class Schedule:
         }
         for read in spec.profile.reads_of("settings", "setpoint"):
             self._intervals[read] = min(self._intervals[read], spec.poll["setpoint"])
+        # A reply with the flag says whether the alarms have changed, which is as good as reading them.
+        self._looks = {read for read in self._intervals if read.spec.flag or "alarm" in read.groups}
+        self._head_start = {read: self._stagger(read, place, among) for read in self._intervals}
         self._can_wait = {read for read in spec.profile.reads if read.spec.optional}
         self._due: dict[Read, float] = {}
         self._pulled_at: dict[str, float] = {}
         self._watched_until: dict[Read | None, float] = {}
         self.next: Read = spec.profile.reads[0]
         self.due = math.inf
+        self.looked_at = self._looked_before = -math.inf
+        """When we last learned whether the unit has a new alarm."""
 
     def restart(self) -> None:
         self._due = dict.fromkeys(self._intervals, now())
         self._find_next()
+
+    def choose(self, may_go: Callable[[], bool]) -> Read:
+        """The most overdue read. One that is seldom made overtakes the others only if `may_go` says so."""
+        others = [read for read, due in self._due.items() if due <= now() and not self._is_seldom(read)]
+        if others and self._is_seldom(self.next) and not may_go():
+            return min(others, key=self._due.__getitem__)
+        return self.next
 
     def done(self, read: Read) -> None:
         """Keep to the grid, so that polls do not drift.
@@ -44,9 +59,12 @@ class Schedule:
         if self.is_watching(read):
             interval = min(interval, _WATCH_EVERY)
         on_grid = 0 <= time - due < min(interval, _MOST_CATCHING_UP)
-        self._due[read] = (due if on_grid else time) + interval
+        self._due[read] = (due if on_grid else time) + interval - min(self._head_start.pop(read, 0), interval)
+        if read in self._looks:
+            self._looked_before, self.looked_at = self.looked_at, time
         if read in self._can_wait:
             # Twenty of these may fall due together. They go one at a time, between the alarms.
+            self._due[read] = self._due.pop(read)  # of equals, the first in this dict is the next
             self._due.update((other, max(self._due[other], time)) for other in self._can_wait)
         self._find_next()
 
@@ -73,6 +91,8 @@ class Schedule:
             for group, bit in FLAG_GROUPS.items():
                 if decoded.flag & bit and group != read.spec.group:
                     self.pull(group, besides=read)
+            if decoded.flag & FLAG_GROUPS["alarm"] and "alarm" not in read.groups:
+                self._put_alarms_first()
         if isinstance(before, Decoded) and before is not decoded and "switch" in decoded.values:
             new, old = decoded.values["switch"], before.values["switch"]
             if any(new.get(name) != old.get(name) for name in ("mode", "power")):
@@ -88,6 +108,27 @@ class Schedule:
         for read in self._profile.reads_of(group, point):
             if read is not besides:
                 self._due[read] = min(self._due[read], at)
+        self._find_next()
+
+    def _is_seldom(self, read: Read) -> bool:
+        return self._intervals[read] >= _SELDOM and read not in self._looks
+
+    def _stagger(self, read: Read, place: int, among: int) -> float:
+        """How much sooner a read's first poll comes, so that a bus's polls do not all fall due together.
+
+        Alarms and switches fall halfway between each other, in one order for every second unit.
+        """
+        if read.spec.group in FLAG_GROUPS and among > 1:
+            goes_first = read.spec.group == ("alarm" if place % 2 else "switch")
+            return self._intervals[read] / 2 if goes_first else 0
+        return self._intervals[read] * place / among if among > _UNITS_THAT_FIT and not read.spec.optional else 0
+
+    def _put_alarms_first(self) -> None:
+        """The look is not over until the alarms are read, so the unit keeps its place at the front."""
+        for read in self._profile.reads_of("alarm"):
+            if self._due[read] <= now():
+                self.looked_at = self._looked_before
+                self._due[read] = min(self.due, self.looked_at)
         self._find_next()
 
     def _find_next(self) -> None:

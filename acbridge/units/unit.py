@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 from acbridge.dialects import fit, naming
-from acbridge.dialects.layout import Decoded, Misfit, Read
+from acbridge.dialects.layout import Misfit, Read
 from acbridge.logs import log
 from acbridge.monotonic import now
 from acbridge.protocol.framing import shown_reply
@@ -86,19 +86,17 @@ class Unit:
             if group in self.documents:
                 self._observer.on_document(self, group, True)
 
-    def hand_to_submodule(self, read: Read, reading: Reading) -> bool:
-        """Whether the reply is a sub-module's. Each of those is published as a unit of its own."""
-        if not (
-            self.profile.spec.submodules and isinstance(reading.decoded, Decoded) and reading.decoded.module
-        ):
-            return False
-        if self.online:
-            sub = self._submodule(reading.decoded.module)
-            sub.heard_at = now()
-            sub.take(read, reading)
-            if not sub.online:
-                sub.go_online()
-        return True
+    def submodule(self, number: int) -> "Unit":
+        if number not in self.subs:
+            spec = replace(
+                self.spec,
+                id=f"{self.id}-sub{number}",
+                name=f"{self.spec.name} {number}" if self.spec.name else None,
+                profile=self.profile.submodule,
+                permissions=Permissions("read_only"),
+            )
+            self.subs[number] = Unit(spec, self._observer)
+        return self.subs[number]
 
     def expire_submodules(self) -> None:
         for sub in self.subs.values():
@@ -133,7 +131,8 @@ class Unit:
         for read, reading in self.readings.latest.items():
             for group in read.groups:
                 times[group] = max(times.get(group, 0), reading.time if reading else 0)
-        times.setdefault("info", 0)
+        if not self.profile.reads_of("info"):
+            times["info"] = 0
         for group, when in times.items():
             self._publish(group, when or time.time(), True)
         log.info("unit online", unit=self.id, dialect=self.profile.name, address=self.spec.address)
@@ -174,18 +173,6 @@ class Unit:
         first = subject not in self._said
         self._said.add(subject)
         return first
-
-    def _submodule(self, number: int) -> "Unit":
-        if number not in self.subs:
-            spec = replace(
-                self.spec,
-                id=f"{self.id}-sub{number}",
-                name=f"{self.spec.name} {number}" if self.spec.name else None,
-                profile=self.profile.submodule,
-                permissions=Permissions("read_only"),
-            )
-            self.subs[number] = Unit(spec, self._observer)
-        return self.subs[number]
 
     def _log_oddities(self, read: Read, reading: Reading) -> None:
         if isinstance(reading.decoded, Misfit):
@@ -230,4 +217,4 @@ def main_id(unit_id: str) -> str:
 
 
 def _wording(hint: str | None) -> str:
-    return re.sub(r"[\d.]+ (ms|°C)", "", hint or "")
+    return re.sub(r"[\d.]+ (ms|°C)|(?<=timeout to )\d+", "", hint or "")

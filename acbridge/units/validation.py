@@ -55,7 +55,8 @@ def validate(
     wanted: Wanted = {}
     for name, value in requested.items():
         if name not in writes:
-            message = f"{profile.name} cannot write {quoted(name)}; {suggestion(name, writes)}"
+            fix = suggestion(name, writes) if writes else "it is read only"
+            message = f"{profile.name} cannot write {quoted(name)}; {fix}"
             raise Rejection("unknown_setting", message)
         if objection := permissions.objection(writes[name]):
             raise Rejection("not_permitted", objection)

@@ -8,7 +8,7 @@ from acbridge.units import clock
 from acbridge.units.command import Command, Rejection, Stop
 from acbridge.units.exchanges import Exchanges
 from acbridge.units.plan import Change, plan, reads_first
-from acbridge.units.read_back import ReadBack, Seen, is_passing
+from acbridge.units.read_back import ReadBack, Seen
 from acbridge.units.reader import Reader
 from acbridge.units.unit import Unit
 from acbridge.units.validation import Wanted
@@ -65,12 +65,8 @@ class Writer:
         if self._wanted.get("clock") == "now" and not clock.gateway_clock_is_set():
             raise Rejection("bad_value", "clock: the gateway's own clock is not set yet")
         for read in reads_first(unit.profile, self._wanted):
-            outcome = yield from self._read_back.read(read)
-            if is_passing(outcome) and unit.online:
-                outcome = yield from self._read_back.read(read)
+            yield from self._read_back.read_first(read)
             check_online(unit)
-            if isinstance(outcome, Failure) and is_passing(outcome):
-                raise Rejection("unit_offline", f"the unit could not be read before writing: {outcome.hint}")
         if not self._command.wrote:
             self._check_expiry()
         return plan(unit, self._wanted)
@@ -90,8 +86,11 @@ class Writer:
         if not mode.write.shows(mode.value):
             return changes
         off = on._replace(value=False)
-        seen = yield from self._try(mode)
+        was_off = self._unit.readings.values["switch"]["power"] is False
+        seen = yield from self._try(mode, briefly=was_off)
         ignored_while_off = seen is Seen.WRONG and (yield from self._read_back.shows(off))
+        if seen is Seen.WRONG and was_off and not ignored_while_off:
+            seen = yield from self._read_back.wait_for(mode, wrong_after=None)
         if not ignored_while_off:
             self._read_back.insist(mode, seen)
         yield from self._make(on)
@@ -112,7 +111,7 @@ class Writer:
     def _make(self, change: Change) -> Exchanges[None]:
         self._read_back.insist(change, (yield from self._try(change)))
 
-    def _try(self, change: Change) -> Exchanges[Seen]:
+    def _try(self, change: Change, briefly: bool = False) -> Exchanges[Seen]:
         """A stored setting that is right already is not written, which spares the unit's EEPROM."""
         write = change.write
         stored = write.point.group == "settings" and write.name != "clock" and write.read is not None
@@ -120,10 +119,13 @@ class Writer:
         provable = all(map(write.shows, write.choices)) and not self._reader.schedule.is_watching(write.read)
         if stored and provable and (yield from self._read_back.shows(change)):
             return Seen.RIGHT
-        return (yield from self._write(change))
+        return (yield from self._write(change, briefly))
 
-    def _write(self, change: Change) -> Exchanges[Seen]:
-        """Writes and reads back. It writes again only if the unit may have missed or dropped the write."""
+    def _write(self, change: Change, briefly: bool = False) -> Exchanges[Seen]:
+        """Writes and reads back. It writes again only if the unit may have missed or dropped the write.
+
+        `briefly`: another value is believed as soon as the write would be repeated.
+        """
         write, reader = change.write, self._reader
         unsettled = now() - reader.switched_at < _UNSETTLED_FOR
         # Where the polarity of power has no source, a unit that shows the opposite may well have obeyed.
@@ -134,9 +136,9 @@ class Writer:
             if (isinstance(outcome, Failure) and outcome.is_refusal) or not write.shows(change.value):
                 return (yield from self._conclude_unread(change, outcome))
             acknowledged |= isinstance(outcome, Reply)
-            may_repeat = unsettled or (attempt == 0 and not acknowledged)
+            may_repeat = (unsettled and not briefly) or (attempt == 0 and not acknowledged)
             seen = yield from self._read_back.wait_for(
-                change, wrong_after=repeat_after if may_repeat else None
+                change, wrong_after=repeat_after if may_repeat or briefly else None
             )
             if write.name in _SWITCHING:
                 reader.switched_at = now()
@@ -188,14 +190,16 @@ class Writer:
         write = change.write
         if write.name in _SWITCHING:
             self._reader.switched_at = now()
-        if write.read:
-            yield from self._read_back.shows(change)
         if isinstance(outcome, Failure):
+            if write.read:
+                yield from self._read_back.shows(change)
             if outcome.is_refusal:
                 raise Stop("failed", "unit_refused", f"{write.name}: {outcome.hint}")
             raise Stop("unverified", "no_reply", f"{write.name} was sent, and not acknowledged")
         if outcome.data and write.read is None and not write.request.secret:
             self._command.values[change.asked_as] = outcome.data
+        if write.read and (yield from self._read_back.wait_for_reply(change)) is Seen.NOTHING:
+            return Seen.NOTHING
         self._reader.schedule.pull("switch")
         self._accepted.append(change)
         return Seen.RIGHT

@@ -49,6 +49,8 @@ class Guard:
         while debts:
             debt = debts.pop()
             if debt.explains_a_reply and time - debt.asked_at < self.window + _REMEMBERED:
+                if time - debt.asked_at > self.window:
+                    debts.clear()  # a row of old timeouts must not excuse a row of another client's replies
                 return debt
         return Debt(time, time, ours=False) if time < self._all_free_at else None
 

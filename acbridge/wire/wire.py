@@ -282,7 +282,10 @@ class Wire(asyncio.Protocol):
             again = self.last_byte_at - self.other_client_until < 5 * _CROWDED_FOR
             self.other_client_until = self.last_byte_at + (_CROWDED_FOR if again else _FIRST_CROWDED_FOR)
         if debt and debt.ours and began - debt.asked_at > self.spec.timeout:
-            hint = f"replies come after {round(began - debt.asked_at, 2) * 1000:.0f} ms: raise timeout"
+            took = began - debt.asked_at
+            hint = f"replies come after {round(took, 2) * 1000:.0f} ms: raise timeout"
+            if self.spec.is_dtu:  # a mobile network's round trip varies widely
+                hint += f" to {min(math.ceil(2 * took), 30)}"
             self._late[reply.address] = late = Failure(Cause.SILENT, hint)
             self.on_late(reply.address, late)
         self.on_heard(reply)

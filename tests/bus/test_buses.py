@@ -79,6 +79,7 @@ async def test_a_reload_leaves_alone_a_bus_that_has_not_changed():
 
 async def test_a_reload_keeps_the_units_that_have_not_changed_and_forgets_those_that_are_gone():
     rig, buses = await running("tower2021", "tower2021")
+    await asyncio.sleep(2)  # the models and clocks are read once all are online
     (kept, gone), asked = rig.bus.units.values(), len(rig.requests)
     await buses.apply([replace(rig.bus.spec, timeout=0.8, units=rig.bus.spec.units[:1])])
     await asyncio.sleep(10)

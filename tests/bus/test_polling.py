@@ -18,7 +18,7 @@ DEAD = {"dialect": "tower2021", "really": None}
 async def test_polls_do_not_drift():
     async with Rig("tower2021", {"dialect": "tower2021", "poll": {"alarm": 5}}) as rig:
         await asyncio.sleep(601.5)
-    assert [len(rig.asked(command)) for command in ("44", "43", "42", "47")] == [301, 301, 61, 21]
+    assert [len(rig.asked(command)) for command in ("44", "43", "42", "47")] == [301, 302, 61, 21]
     assert len(rig.asked("44", address=2)) == 121
 
 

@@ -10,6 +10,7 @@ async def test_five_dialects_on_one_line(tmp_path):
     async with Site(tmp_path, *DIALECTS, baudrate=9600) as site:
         site.sims[4].set("alarm", "fault_code", "E3")
         await site.start()
+        await site.until(lambda: all(site.get(f"ac{n}/info") for n in range(1, 6)))
         assert [site.get(f"ac{n}/analog")["return_temperature"] for n in range(1, 6)] == [27] * 5
         assert [site.get(f"ac{n}/switch")["hvac_mode"] for n in range(1, 6)] == [
             "cool",

@@ -116,7 +116,8 @@ def test_a_chain_of_extends_has_a_limit(tmp_path):
 
 def test_a_profile_keeps_a_name_that_a_later_release_took(tmp_path):
     (tmp_path / "ydt1363.yaml").write_text(
-        "extends: tower2021\npoints: {analog: {mains_frequency: {kind: number}}}\nadd: {42: [mains_frequency]}"
+        "extends: tower2021\npoints: {analog: {mains_frequency: {kind: number}}}\n"
+        "add: {42: [mains_frequency]}"
     )
     catalog = Catalog(tmp_path)
     point = catalog.get("ydt1363").points["analog"]["mains_frequency"]

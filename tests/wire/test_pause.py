@@ -60,6 +60,7 @@ async def test_lost_requests_teach_no_pause():
 async def test_a_unit_at_address_0(dialect):
     async with Rig({"dialect": dialect, "address": 0}, {"dialect": "v30", "address": 1}) as rig:
         await rig.online()
+        await rig.until(lambda: rig.published("info"))
         assert (rig.doc("info")["address"], rig.doc("analog")["return_temperature"]) == (0, 27)
         results = []
         rig.bus.submit(rig.unit, Command({"power": False}, results.append))

@@ -1,0 +1,82 @@
+"""Commands and sub-modules at an awkward moment: the unit is starting, deaf, off or lost."""
+
+import asyncio
+
+import pytest
+
+from acbridge.monotonic import now
+from acbridge.simulator.interface import new_unit
+from tests.field import LINE, Events, went_offline
+from tests.rig import Rig
+
+pytestmark = pytest.mark.looptime
+
+
+async def test_a_starting_units_zeros_let_no_pair_be_put_out_of_order():
+    async with Rig("tower2021") as rig:
+        await rig.online()
+        rig.fault("starting", 3)
+        assert ((await rig.set(stop_temperature=35))[0], rig.writes) == ("rejected", [])
+
+
+async def test_a_starting_sub_module_ends_no_alarm():
+    rig = Rig("ver03")
+    rig.wire.units[0] = sim = new_unit(rig.catalog, "ver03", 1, room=False, submodules=1)
+    events = Events(rig)
+    async with rig:
+        sim.submodules[0].set("alarm", "smoke", "fault")
+        await asyncio.sleep(15)
+        rig.fault("starting", 3)
+        await asyncio.sleep(20)
+        assert events == [("smoke", "fault")]
+        sim.submodules[0].set("alarm", "smoke", "ok")
+        await rig.until(lambda: events[1:] == [("smoke", "ok")], within=15)
+
+
+async def test_the_memory_of_a_lost_line_confirms_nothing():
+    async with Rig(LINE) as rig:
+        await asyncio.sleep(5)
+        rig.fault("lost_line", 0)
+        await rig.until(lambda: rig.doc("alarm")["communication"] == "fault")
+        assert (await rig.set(power=True))[0] != "confirmed"
+
+
+async def test_a_command_waits_for_a_unit_that_is_deaf_after_the_one_before():
+    async with Rig("ver03") as rig:
+        await rig.online()
+        rig.fault("deaf_after_write", 7)
+        assert (await rig.set(humidity_setpoint=50))[0] == "accepted"
+        assert (await rig.set(setpoint=22), went_offline(rig)) == (("confirmed", {"setpoint": 22}), [])
+
+
+async def test_a_long_confirm_within_does_not_put_off_cooling():
+    async with Rig({"dialect": "tower2021", "confirm_within": 60}) as rig:
+        rig.sim.values["switch"]["power"], rig.sim.values["settings"]["mode"] = False, "heat"
+        await rig.online()
+        rig.fault("mode_needs_power")
+        began = now()
+        assert (await rig.set(hvac_mode="cool"))[0] == "confirmed"
+        assert now() - began < 15
+
+
+async def test_zeros_end_no_alarm_for_as_long_as_the_measurements_are_zero_too():
+    rig = Rig("tower2021")
+    events = Events(rig)
+    async with rig:
+        rig.sim.set("alarm", "smoke", "fault")
+        await asyncio.sleep(5)
+        rig.fault("starting", 150)
+        await asyncio.sleep(160)
+        assert events == [("smoke", "fault")]
+
+
+@pytest.mark.parametrize(
+    ("fault", "when"), [("starting", {"value": 20}), ("silent", {"command": "47"})], ids=str
+)
+async def test_a_unit_at_another_scale_stays_offline_until_it_proves_the_right_one(fault, when):
+    async with Rig("ver03") as rig:
+        rig.fault("scale")
+        await asyncio.sleep(5)
+        rig.fault(fault, **when)
+        await asyncio.sleep(60)
+        assert rig.documents == []
