@@ -86,10 +86,12 @@ class Snapshot(NamedTuple):
     def rows(self, query: Query) -> Iterator[Row]:
         start, end = max(query.start, self._oldest()), query.end
         unwritten = [r for unit, r in self.unwritten_rows if unit == query.unit and start <= r["time"] <= end]
-        written = self.file.rows(query.unit, start, end, set(query.points))
+        overlap, names = min(map(_time, unwritten), default=end + 1), set(query.points)
+        yield from self.file.rows(query.unit, start, overlap - 1, names)
+        written = self.file.rows(query.unit, overlap, end, names)
         both = heapq.merge(written, sorted(unwritten, key=_time), key=_time)
         # A row that was written since the snapshot is in both.
-        return (next(same) for _, same in itertools.groupby(both, _time))
+        yield from (next(same) for _, same in itertools.groupby(both, _time))
 
     def events(self, query: Query) -> Iterator[Row]:
         start, end = max(query.start, self._oldest()), query.end

@@ -90,10 +90,10 @@ addEventListener("hashchange", async () => {
 });
 // A hidden page asks nothing of a metered link. Until it has asked again, what it holds is not live.
 document.addEventListener("visibilitychange", () => {
-  if (!document.hidden) return refresh();
   clearTimeout(timer);
   document.body.classList.add("is-lost");
   document.title = `${site?.site ?? ""} · acbridge`;
   show(byId("live"), say("notLive"));
+  if (!document.hidden) refresh();
 });
 refresh();
