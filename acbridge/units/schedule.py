@@ -121,7 +121,9 @@ class Schedule:
         if read.spec.group in FLAG_GROUPS and among > 1:
             goes_first = read.spec.group == ("alarm" if place % 2 else "switch")
             return self._intervals[read] / 2 if goes_first else 0
-        return self._intervals[read] * place / among if among > _UNITS_THAT_FIT and not read.spec.optional else 0
+        return (
+            self._intervals[read] * place / among if among > _UNITS_THAT_FIT and not read.spec.optional else 0
+        )
 
     def _put_alarms_first(self) -> None:
         """The look is not over until the alarms are read, so the unit keeps its place at the front."""
