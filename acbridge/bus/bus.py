@@ -1,6 +1,6 @@
 """A *bus* is one wire, its units, and the task that serves them.
 
-This is what every bus does, whether it polls or listens: it keeps its port open and its task alive.
+This is what every bus does, whether it polls, listens or dials: it keeps its port open and its task alive.
 """
 
 import asyncio
@@ -30,12 +30,14 @@ _SOON = 0.0001
 
 
 class Bus(ABC):
+    wire_type = Wire
+
     def __init__(
         self, spec: BusSpec, observer: Observer, opener: Opener = open_port, before: "Bus | None" = None
     ) -> None:
         """`before` had this port until a reload. Its unchanged units go on as they are."""
         self.spec = spec
-        self.wire: Wire = Wire(spec, opener)
+        self.wire: Wire = self.wire_type(spec, opener)
         self.wire.on_lost = self._wake
         kept: dict[str, Unit] = {}
         if before:
@@ -108,8 +110,12 @@ class Bus(ABC):
             await asyncio.wait([self._task], timeout=_STOP_GRACE)
             self._task.cancel()
         self._drop_work(STOPPING)
+        await self._leave_port()
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(self.wire.close(), 0.2)
+
+    async def _leave_port(self) -> None:  # noqa: B027
+        """What is left to do on the open port when the bus stops."""
 
     async def _run(self) -> None:
         while not self._stopping:

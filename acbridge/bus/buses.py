@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from acbridge.bus.bus import Bus
+from acbridge.bus.dial_up import DialUpBus
 from acbridge.bus.listening import ListeningBus
 from acbridge.bus.polling import PollingBus
 from acbridge.bus.spec import BusSpec
@@ -58,9 +59,8 @@ class Buses:
         for spec in wanted.values():
             if spec.id not in self.by_id:
                 before = by_way.get(spec.way)
-                bus = (ListeningBus if spec.listen_only else PollingBus)(
-                    spec, self._observer, self._opener, before
-                )
+                kind = DialUpBus if spec.modem else ListeningBus if spec.listen_only else PollingBus
+                bus = kind(spec, self._observer, self._opener, before)
                 bus.wire.guard.owe_all(self._last_used_at)
                 bus.start()
                 self.by_id[spec.id] = bus

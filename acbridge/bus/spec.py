@@ -1,7 +1,17 @@
 from dataclasses import dataclass
+from pathlib import Path
 
 from acbridge.units.spec import UnitSpec
 from acbridge.wire.spec import WireSpec
+
+
+@dataclass(frozen=True)
+class ModemSpec:
+    init: tuple[str, ...]
+    answer: bool
+    dial_every: float
+    calls_per_day: int
+    state_dir: Path
 
 
 @dataclass(frozen=True)
@@ -11,3 +21,4 @@ class BusSpec(WireSpec):
     units: tuple[UnitSpec, ...] = ()
     broadcast: bool = False
     command_ttl: float = 30
+    modem: ModemSpec | None = None

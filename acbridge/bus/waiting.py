@@ -7,7 +7,7 @@ from acbridge.bus.job import Job
 from acbridge.monotonic import now
 from acbridge.units.command import Command, Rejection
 from acbridge.units.reader import Reader
-from acbridge.units.validation import validate
+from acbridge.units.validation import Wanted, validate
 from acbridge.units.writer import Writer, check_online
 
 MOST_WAITING = 32
@@ -44,8 +44,8 @@ class Waiting:
             )
             if self._is_repeat(reader, command):
                 return False
-            check_online(unit)
-            not_before = self._make_way(reader, command) if command.dial else now()
+            self._admit(reader, wanted)
+            not_before = max(now(), self._make_way(reader, command)) if command.dial else now()
             if (
                 sum(bool(job.command) and not job.started for job in self._queues.get(reader, ()))
                 >= MOST_WAITING
@@ -55,9 +55,7 @@ class Waiting:
             command.reject(rejection.code, str(rejection))
             return False
         self._latest[reader] = command, now()
-        job = Job(
-            reader, Writer(reader, command, wanted, max(now(), not_before) + self._ttl).run(), command=command
-        )
+        job = Job(reader, Writer(reader, command, wanted, self._deadline(not_before)).run(), command=command)
         job.not_before = not_before
         self._add(job)
         return True
@@ -82,6 +80,17 @@ class Waiting:
         commands, self._queues = list(self._commands()), {}
         for command in commands:
             command.abandon(stopping, message)
+
+    def _admit(self, reader: Reader, wanted: Wanted) -> None:
+        """Raises a rejection if a valid command need not wait."""
+        check_online(reader.unit)
+
+    def _waited(self, since: float) -> float:
+        """The time that counts against `command_ttl`."""
+        return now() - since
+
+    def _deadline(self, start: float) -> float:
+        return start + self._ttl
 
     def _add(self, job: Job) -> None:
         if not self._queues:
@@ -112,7 +121,9 @@ class Waiting:
         if command.id is None or reader not in self._latest:
             return False
         latest, arrived = self._latest[reader]
-        if (latest.id, latest.requested) != (command.id, command.requested) or now() - arrived > self._ttl:
+        if (latest.id, latest.requested) != (command.id, command.requested) or self._waited(
+            arrived
+        ) > self._ttl:
             return False
         if latest.result:
             command.on_result(latest.result)

@@ -6,6 +6,7 @@ import sys
 import threading
 from pathlib import Path
 
+from acbridge.cli import simulate_modem
 from acbridge.cli.common import Failed, add_profiles_dir, add_seconds, open_catalog, option, stop_signal
 from acbridge.cli.dtu_options import add_simulated_dtu_options, simulated_dtu
 from acbridge.config.model import to_password
@@ -13,9 +14,11 @@ from acbridge.config.web import to_listen_address
 from acbridge.dialects.catalog import Catalog
 from acbridge.files.scalars import to_integer, to_number
 from acbridge.protocol.framing import shown
-from acbridge.simulator.console import HELP, Console, to_fault
+from acbridge.simulator.console import HELP, Console
 from acbridge.simulator.faults import FAULTS
 from acbridge.simulator.interface import SimulatedInterface, new_unit
+from acbridge.simulator.modem import SimulatedModem
+from acbridge.simulator.modem_faults import MODEM_FAULTS, ModemConsole, ModemFault, to_any_fault
 from acbridge.simulator.ports import PtyPort, TcpPort
 from acbridge.simulator.unit import SimulatedUnit
 from acbridge.simulator.wire import SimulatedWire
@@ -26,12 +29,16 @@ EXAMPLE = f"""\
   acbridge simulate --tcp 127.0.0.1:4001 tower2021@1 emerson@7 --fault flip/3
   acbridge simulate --connect 127.0.0.1:4001 --hello hilltop tower2021@1
   acbridge simulate tower2021@0 v30@2 --fault scale=10@0 --fault deaf_after_write
+  acbridge simulate --modem --interface 5550101:0878793131:1234 --report-mask 0x3F --fault busy/2
 
 while it runs, type:
 {HELP}
 
 faults:
 """ + "\n".join(f"  {name:<18}{meaning}" for name, meaning in FAULTS.items())
+EXAMPLE += "\n\nwith --modem also:\n" + "\n".join(
+    f"  {name:<18}{text}" for name, text in MODEM_FAULTS.items()
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,19 +64,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--fault",
-        type=option(to_fault),
+        type=option(to_any_fault),
         action="append",
         default=[],
         metavar="NAME[=VALUE][/EVERY][@ADDRESS]",
     )
     parser.add_argument("--frames", action="store_true", help="print each request")
+    simulate_modem.add_arguments(parser)
     add_seconds(parser)
     add_profiles_dir(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    units = _units(options, open_catalog(options))
-    direct = options.framing == "daikin"
+    catalog = open_catalog(options)
+    interfaces = simulate_modem.interfaces(options, catalog)
+    units = [*interfaces] or _units(options, catalog)
+    direct = options.framing == "daikin" and not options.modem
     if direct and not (len(units) == 1 and isinstance(units[0], SimulatedInterface)):
         raise Failed("--framing daikin carries one daikin interface, and nothing else", 2)
     rates = {unit.profile.spec.baudrate for unit in units}
@@ -77,9 +87,13 @@ def run(options: argparse.Namespace) -> int:
     if baudrate < 300:
         raise Failed("--baudrate must be at least 300", 2)
     for fault in options.fault:
+        if isinstance(fault, ModemFault) and not options.modem:
+            raise Failed(f"--fault {fault.name} needs --modem", 2)
         if fault.address not in (None, *(unit.address for unit in units)):
             raise Failed(f"--fault {fault.name}: there is no unit {fault.address}", 2)
     wire = SimulatedWire(units, baudrate, direct=direct, latency=options.latency)
+    if options.modem:
+        wire = simulate_modem.modem(options, interfaces, baudrate)
     wire.faults += options.fault
     if options.frames:
         wire.on_request = lambda raw: print(shown(raw))
@@ -114,8 +128,8 @@ async def _serve(wire: SimulatedWire, options: argparse.Namespace) -> None:
     async with chosen as port:
         print(printable(f"port {port.name} at {wire.baudrate} baud"))
         for unit in wire.units:
-            print(f"address {unit.address}: {unit.profile.name}")
-        console = Console(wire, port)
+            print(simulate_modem.describe(unit) or f"address {unit.address}: {unit.profile.name}")
+        console = (ModemConsole if isinstance(wire, SimulatedModem) else Console)(wire, port)
 
         def obey(text: str) -> None:
             print(console.obey(text), file=sys.stderr)

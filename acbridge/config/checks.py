@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from acbridge.config.dtu import DtuChecks
 from acbridge.config.model import to_password, to_scale
+from acbridge.config.modem import bus_mistakes, to_interface_id, to_phone, unit_mistakes
 from acbridge.dialects.catalog import Catalog, UnknownDialect
 from acbridge.dialects.profile import Profile
 from acbridge.files.problems import FileError, Place
@@ -80,25 +81,35 @@ class Checks:
         if peek(bus, "port", _is_link_loop):
             self._file.report((*place, "port"), "its symbolic links lead in a circle; mend them")
         direct = peek(bus, "framing", plain) == "daikin"
+        modem = bus.get("modem") is not None
+        for keys, message in bus_mistakes(bus):
+            self._file.report((*place, *keys), message)
         rates: dict[int, str] = {}
         interfaces: dict[tuple[str, object], object] = {}
         for unit_place, unit in _entries(bus, "units", place):
-            address = peek(unit, "address", to_integer)
+            for key, message in unit_mistakes(unit, modem):
+                self._file.report((*unit_place, key), message)
+            # Behind a modem no address is sent, and the interface's id takes its place.
+            named_by = "interface_id" if modem else "address"
+            address = peek(unit, named_by, lambda v: to_interface_id(str(v)) if modem else to_integer(v))
             line = peek(unit, "line", to_integer)
             message = "another unit has this id; rename one"
             self._claim((*unit_place, "id"), ("unit", peek(unit, "id", str.strip)), message)
-            message = "another unit on this bus has this address" + (" and line" if line is not None else "")
+            message = f"another unit on this bus has this {named_by}" + (
+                " and line" if line is not None else ""
+            )
             self._claim(
-                (*unit_place, "address"), (place, address, str(line)), f"{message}; each needs its own"
+                (*unit_place, named_by), (place, address, str(line)), f"{message}; each needs its own"
             )
             profile = self._profile(unit_place, unit, line, direct)
             if profile:
                 rates[profile.spec.baudrate] = profile.name
-                self._unit(unit_place, unit, profile, bool(peek(bus, "listen_only", to_boolean)))
+                self._unit(unit_place, unit, profile, bool(peek(bus, "listen_only", to_boolean)), modem)
             for key, value, scope in (
                 ("dialect", profile.name if profile and profile.spec.line else profile and "", address),
                 ("password", peek(unit, "password", to_password), address),
-                ("address", address if direct else None, "port"),
+                ("phone", peek(unit, "phone", lambda phone: to_phone(str(phone))), address),
+                ("address", address if direct and not modem else None, "port"),
             ):
                 if (
                     value is not None
@@ -133,9 +144,11 @@ class Checks:
             self._file.report((*place, "dialect"), f"framing: daikin cannot carry {name}; remove framing")
         return profile
 
-    def _unit(self, place: Place, unit: Raw, profile: Profile, listening: bool) -> None:
+    def _unit(self, place: Place, unit: Raw, profile: Profile, listening: bool, modem: bool) -> None:
         if peek(unit, "sync_clock", to_boolean):
-            if "clock" not in profile.writes:
+            # In a call, a line's sync_clock sets the clock of its interface.
+            clocked = self._catalog.get(profile.name) if modem else profile
+            if "clock" not in clocked.writes:
                 self._file.report((*place, "sync_clock"), "this unit has no clock to set; remove sync_clock")
             elif listening or peek(unit, "access", plain) == "read_only":
                 self._file.report(

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from acbridge.bus.spec import BusSpec
+from acbridge.bus.spec import BusSpec, ModemSpec
 from acbridge.config.checks import Checks, peek
 from acbridge.config.dtu import to_network
 from acbridge.config.expansion import Expansion
 from acbridge.config.model import BusConfig, Config, UnitConfig
+from acbridge.config.modem import MODEM_TIMEOUT, to_interface_id
 from acbridge.config.mqtt import check_mqtt
 from acbridge.config.web import check_web
 from acbridge.dialects.catalog import Catalog
@@ -51,7 +52,7 @@ class Site:
         data["state_dir"] = str(self.state_dir)
         data["mqtt"]["client_id"] = client_id(self.config)
         for bus, spec in zip(data["buses"], self.buses, strict=True):
-            bus["baudrate"] = spec.baudrate
+            bus["baudrate"], bus["timeout"] = spec.baudrate, spec.timeout
             for unit, unit_spec in zip(bus["units"], spec.units, strict=True):
                 unit["poll"] = dict(unit_spec.poll)
         return data
@@ -102,13 +103,23 @@ def _bus(config: Config, bus: BusConfig, catalog: Catalog) -> BusSpec:
         allow=tuple(map(to_network, bus.allow)),
         baudrate=bus.baudrate or units[0].profile.spec.baudrate,
         units=units,
-        timeout=bus.timeout,
+        timeout=MODEM_TIMEOUT if bus.modem and "timeout" not in bus.model_fields_set else bus.timeout,
         gap=bus.gap,
         rs485=bus.rs485,
+        rtscts=bus.rtscts,
+        modem=_modem(config, bus),
         direct=bus.framing == "daikin",
         listen_only=bus.listen_only,
         broadcast=bus.broadcast,
         command_ttl=config.mqtt.command_ttl,
+    )
+
+
+def _modem(config: Config, bus: BusConfig) -> ModemSpec | None:
+    if (modem := bus.modem) is None:
+        return None
+    return ModemSpec(
+        tuple(modem.init), modem.answer, modem.dial_every, modem.calls_per_day, _state_dir(config)
     )
 
 
@@ -125,5 +136,7 @@ def _unit(config: Config, bus: BusConfig, unit: UnitConfig, catalog: Catalog) ->
         permissions=Permissions("read_only" if bus.listen_only else unit.access, unit.limits),
         timezone=ZoneInfo(config.timezone) if config.timezone else None,
         sync_clock=unit.sync_clock,
+        phone=unit.phone,
+        interface_id=to_interface_id(unit.interface_id) if unit.interface_id else None,
         poll=config.poll.model_dump() | unit.poll.model_dump(exclude_unset=True),
     )

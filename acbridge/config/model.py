@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, Field, PlainSerializer
 
 from acbridge.config.dtu import Allowed, Hello
+from acbridge.config.modem import ModemConfig, to_interface_id, to_phone
 from acbridge.config.mqtt import HomeAssistantConfig, MqttConfig
 from acbridge.config.types import Masked, Seconds, Text, checked_by
 from acbridge.config.web import HistoryConfig, MetricsConfig, WebConfig
@@ -93,6 +94,8 @@ class UnitConfig(Section):
     password: Annotated[Annotated[str, AfterValidator(to_password)] | None, Masked] = Field(
         default=None, repr=False
     )
+    phone: Annotated[str, AfterValidator(to_phone)] | None = None
+    interface_id: Annotated[str, checked_by(to_interface_id)] | None = None
     access: Annotated[str, one_of("read_only", "control", "service")] = "control"
     limits: dict[str, Range] = Field(default_factory=dict)
     sync_clock: Boolean = False
@@ -104,6 +107,8 @@ class BusConfig(Section):
     port: Annotated[Text, checked_by(server_address)]
     hello: Hello | None = None
     allow: list[Allowed] = Field(default_factory=list)
+    modem: ModemConfig | None = None
+    rtscts: Boolean = False
     baudrate: Baudrate | None = None
     timeout: Annotated[Number, Field(gt=0, le=30)] = 0.5
     gap: Annotated[Number, Field(ge=0, le=5)] | None = None

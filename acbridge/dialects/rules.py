@@ -11,7 +11,7 @@ class Rules:
     """Each unit has its own, which may remember things."""
 
     def __init__(self, direct: bool) -> None:
-        self._direct = direct
+        self._has_notices = direct
 
     def note(self, data: str, values: Values, time: float) -> bool:
         """Called with each reply that fits. True if that changes what is trusted."""
@@ -19,6 +19,9 @@ class Rules:
 
     def note_notice(self, own: bool, time: float) -> None:
         """The interface sent an unasked frame: for this unit, or for another."""
+
+    def note_call(self, incoming: bool) -> None:
+        """A call through a modem begins. `incoming`: the interface made it."""
 
     def note_silence(self) -> None:
         """The unit is offline."""
@@ -55,6 +58,7 @@ class DaikinLine(Rules):
         self._communication: Value = None
         self._last_state: str | None = None
         self._reported_lost = self._notices_come = False
+        self._in_call = self._lost_in_this_call = False
         self._own_notice_at: float | None = None
         self._answers_since: float | None = None
 
@@ -62,7 +66,7 @@ class DaikinLine(Rules):
         if mode := values.get("settings", {}).get("mode"):
             self._last_in_mode[mode] = values
         before = self._communication
-        if self._direct:
+        if self._has_notices:
             self._follow_notices(time)
         else:
             self._follow_replies(data, values)
@@ -72,6 +76,11 @@ class DaikinLine(Rules):
         self._notices_come = True
         if own:
             self._own_notice_at = time
+
+    def note_call(self, incoming: bool) -> None:
+        self._has_notices, self._in_call, self._lost_in_this_call = False, True, False
+        if incoming:  # a bit that is set is the cause of this very call
+            self._reported_lost = False
 
     def note_silence(self) -> None:
         self._answers_since = None
@@ -87,12 +96,13 @@ class DaikinLine(Rules):
     def _follow_replies(self, data: str, values: Values) -> None:
         """410's bit is the cause of the last report, and may stay set. Only a live line's state changes."""
         if "switch" in values:
-            if self._last_state not in (None, data):
+            if self._last_state not in (None, data) and not self._lost_in_this_call:
                 self._communication = "ok"
-            self._last_state = data
+            self._last_state, self._lost_in_this_call = data, False
         elif bit := values.get("alarm", {}).get("communication"):
             if bit == "fault" and not self._reported_lost:
-                self._communication = "fault"
+                # The state may have changed since the last call, and before the line was lost.
+                self._communication, self._lost_in_this_call = "fault", self._in_call
             self._reported_lost = bit == "fault"
 
     def objection(self, values: Values) -> str | None:
@@ -104,7 +114,7 @@ class DaikinLine(Rules):
 
     def trusted(self, values: Values) -> Values:
         values = values | {"alarm": values["alarm"] | {"communication": self._communication}}
-        if self._direct and self._communication == "fault":
+        if self._has_notices and self._communication == "fault":
             # The interface keeps answering for a line that it has lost, from memory.
             kept = ("communication", "connection")
             return {

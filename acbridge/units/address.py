@@ -57,7 +57,7 @@ class Address:
                 yield from self._learn_version(outcome)
             elif refusal == messages.NOT_NOW and "login" in remedies:
                 remedies.remove("login")
-                if failure := (yield from self._log_in()):
+                if failure := (yield from self.log_in()):
                     return Failure(Cause.REFUSED, failure.hint) if write else failure
             elif refusal in (messages.RTN_UNKNOWN, messages.UNKNOWN_ID):
                 return Failure(Cause.LACKING, f"the unit lacks the command {request}")
@@ -78,7 +78,7 @@ class Address:
             )
             self.version = version
 
-    def _log_in(self) -> Exchanges[Failure | None]:
+    def log_in(self) -> Exchanges[Failure | None]:
         login = Request(messages.LOGIN, self._password)
         outcome: Outcome = yield Addressed(self.number, self.version, login)
         if isinstance(outcome, Failure):

@@ -24,6 +24,9 @@ class UnitSpec:
     confirm_within: float = 10
     timezone: tzinfo | None = None
     sync_clock: bool = False
+    phone: str | None = None
+    interface_id: str | None = None
+    """Behind a modem, and only there. It has no padding."""
     poll: Mapping[str, float] = field(default_factory=DEFAULT_POLL.copy)
 
     @property

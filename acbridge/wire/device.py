@@ -16,6 +16,7 @@ from pathlib import Path
 import serial
 from serial_asyncio_fast import SerialTransport
 
+from acbridge.tasks import spawn
 from acbridge.wire.holders import holders, is_hardware, is_held
 from acbridge.wire.openings import openings
 from acbridge.wire.spec import WireSpec
@@ -41,17 +42,20 @@ class _Transport(SerialTransport):
         super().__init__(asyncio.get_running_loop(), protocol, device)
         self._status, self._hardware = os.fstat(device.fileno()), hardware
         self._touched_at, self._left_open = time.monotonic(), False
-        self._check = asyncio.create_task(self._close_if_shared())
+        self._check = self._start_check()
         self._watch = contextlib.ExitStack()
         self._watch.enter_context(openings(str(device.port), self._touched))
         self._watch.callback(lambda: self._check.cancel())
         if hardware:  # on a pty this would outlast a kill, and keep out our next run
             self._watch.enter_context(_exclusive(device.fileno()))
 
+    def _start_check(self) -> "asyncio.Task[None]":
+        return spawn(self._close_if_shared(), "looking for a device's other holders")
+
     def _touched(self, opened: bool) -> None:
         self._touched_at, self._left_open = time.monotonic(), opened
         if self._check.done():
-            self._check = asyncio.create_task(self._close_if_shared())
+            self._check = self._start_check()
 
     async def _close_if_shared(self) -> None:
         checked = None
@@ -70,6 +74,10 @@ class _Transport(SerialTransport):
 
     def _abort(self, exc: BaseException | None) -> None:
         self._watch.close()
+        if self.serial and self.serial.rtscts:
+            # Bytes that wait for CTS would hold up the close for half a minute.
+            with contextlib.suppress(OSError, termios.error):
+                self.serial.reset_output_buffer()
         super()._abort(exc)
 
     def _fatal_error(self, exc: BaseException, message: str = "") -> None:
@@ -90,7 +98,9 @@ def _exclusive(fd: int) -> Iterator[None]:
 def _open(spec: WireSpec, asked_at: float) -> tuple[serial.Serial, bool]:
     """Also tells whether it is hardware."""
     try:
-        device = serial.Serial(None, spec.baudrate, timeout=0, write_timeout=0, exclusive=True)
+        device = serial.Serial(
+            None, spec.baudrate, timeout=0, write_timeout=0, exclusive=True, rtscts=spec.rtscts
+        )
         # RTS turns some adapters' drivers on.
         device.port, device.rts = spec.port, not spec.listen_only
         status = Path(spec.port).stat()

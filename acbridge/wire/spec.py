@@ -17,6 +17,7 @@ class WireSpec:
     timeout: float = 0.5
     gap: float | None = None
     rs485: bool = False
+    rtscts: bool = False
     direct: bool = False
     """Daikin's own framing."""
     listen_only: bool = False
