@@ -34,7 +34,9 @@ async def test_units_of_one_interface_share_a_call_alarms_first_and_every_docume
         rest = ["3100", "3200", "300", "3101", "3201", "300"]
         assert rig.said(since) == [DIAL_NORTH, *OPENING, "400000", "400100", *rest, "000"]
         groups = {"analog", "switch", "alarm", "settings", "info"}
-        assert {(id, g) for t, id, g in rig.news if t > since} == {(u, g) for u in ("ac1", "ac2") for g in groups}
+        assert {(id, g) for t, id, g in rig.news if t > since} == {
+            (u, g) for u in ("ac1", "ac2") for g in groups
+        }
 
 
 async def test_the_interface_as_a_whole_is_a_unit_too():
@@ -149,7 +151,12 @@ async def test_a_ring_goes_ahead_of_a_waiting_dial():
 
 @pytest.mark.parametrize(
     ("fault", "word"),
-    [("busy", "BUSY"), ("no_answer", "NO ANSWER"), ("no_dial_tone", "NO DIALTONE"), ("carrier_lost", "NO CARRIER")],
+    [
+        ("busy", "BUSY"),
+        ("no_answer", "NO ANSWER"),
+        ("no_dial_tone", "NO DIALTONE"),
+        ("carrier_lost", "NO CARRIER"),
+    ],
 )
 async def test_a_call_is_tried_three_times_and_then_its_units_go_offline(fault, word):
     async with DialRig() as rig:
@@ -269,7 +276,10 @@ async def test_a_lost_line_is_a_fault_until_its_state_changes(clears):
         assert await call(rig.get) == [None, "fault"]
         line.set("analog", "return_temperature", 31)
         assert await call(rig.get) == [None, "ok"]
-        assert await call(lambda: rig.north.report(0x0820)) == [None, "fault"]  # the bit may never have cleared
+        assert await call(lambda: rig.north.report(0x0820)) == [
+            None,
+            "fault",
+        ]  # the bit may never have cleared
 
 
 async def test_where_000_is_ignored_the_modem_is_told_to_hang_up():

@@ -94,7 +94,9 @@ async def test_command_ttl_stands_still_while_the_modem_is_in_use_and_a_repeat_i
         await rig.until(lambda: rig.times("ATD"))
         first = rig.submit({"power": False}, "ac2", id=7)
         await asyncio.sleep(60)
-        assert (await rig.submit({"power": False}, "ac2", id=7)).status == first.result().status == "confirmed"
+        assert (
+            (await rig.submit({"power": False}, "ac2", id=7)).status == first.result().status == "confirmed"
+        )
         await asyncio.sleep(100)
         assert len(rig.times("600")) == 1
 

@@ -17,7 +17,7 @@ def test_the_defaults(loaded, tmp_path):
         "version": None,
         "line": None,
     }
-    unit |= {"scale": None, "confirm_within": 10}
+    unit |= {"scale": None, "confirm_within": 10, "phone": None, "interface_id": None}
     unit |= {"password": None, "access": "control", "limits": {}, "sync_clock": False, "poll": poll}
     bus = {
         "id": "rs485",
@@ -28,6 +28,8 @@ def test_the_defaults(loaded, tmp_path):
         "timeout": 0.5,
         "gap": None,
         "rs485": False,
+        "rtscts": False,
+        "modem": None,
     }
     bus |= {"framing": "ydt1363", "listen_only": False, "broadcast": False, "units": [unit]}
     effective = loaded(SMALLEST).effective()
