@@ -12,12 +12,12 @@ from acbridge.cli.common import Failed
 from acbridge.commissioning.captures import MAX_BYTES, Capture, Found, TooLarge
 
 
-def frames_of(path: Path | None) -> Iterator[Found]:
+def frames_of(path: Path | None, capture: Capture) -> Iterator[Found]:
     """At the end it says on stderr what it found, and what it skipped."""
     from_stdin = path is None or str(path) == "-"
     if from_stdin and sys.stdin.isatty():
         print("Paste frames or a log; Ctrl-D ends.", file=sys.stderr)
-    capture, frames = Capture(), 0
+    frames = 0
     try:
         with (
             path.open("rb") if path and not from_stdin else contextlib.nullcontext(sys.stdin.buffer) as stream

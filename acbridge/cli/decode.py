@@ -59,7 +59,7 @@ def _frames(options: argparse.Namespace) -> Iterator[Found]:
     for argument in [b" ".join(arguments)] if arguments and max(map(len, arguments)) <= 5 else arguments:
         yield from list(Capture().of_lines(argument.splitlines())) or [Found(argument)]
     if options.file or not arguments:
-        yield from frames_of(options.file)
+        yield from frames_of(options.file, Capture())
 
 
 def _lines(explanation: Explanation) -> Iterator[str]:

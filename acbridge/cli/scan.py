@@ -1,12 +1,15 @@
 import argparse
 import asyncio
 import math
+import shlex
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from serial.tools.list_ports import comports
 
 from acbridge.cli.common import Failed, option, print_json, stop_signal
+from acbridge.cli.new_files import check_free, write_new
 from acbridge.cli.port_options import add_port_options, site_from
 from acbridge.commissioning.scan import LIKELIEST_RATES, Finding, Scanner
 from acbridge.commissioning.site_file import site_file, stable_name
@@ -15,7 +18,8 @@ from acbridge.protocol.messages import version_text
 from acbridge.text import printable
 from acbridge.wire.port import PortError, server_address
 
-EXAMPLE = "  acbridge scan\n  acbridge scan --port /dev/ttyUSB0 --config > site.yaml"
+EXAMPLE = "  acbridge scan\n  acbridge scan --port /dev/ttyUSB0 --config site.yaml"
+_STDOUT = Path("-")
 _ADVICE = {
     "other_master": "another master polls this bus: use listen_only: true, or disconnect it and scan again",
     "other_equipment": "other equipment speaks on this bus, so the wiring works: check the units' power",
@@ -34,13 +38,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--addresses", type=option(_addresses), default="0-254", help="like 1-32,40 (0-254)")
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print the findings as JSON")
-    output.add_argument("--config", action="store_true", help="print a file that acbridge run accepts")
+    output.add_argument(
+        "--config",
+        nargs="?",
+        const=_STDOUT,
+        type=Path,
+        metavar="FILE",
+        help="write a new file that acbridge run accepts; with no FILE, print it",
+    )
     add_port_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    saving = options.config not in (None, _STDOUT)
     if options.port is None:
+        if saving:
+            raise Failed("--config FILE needs --port; acbridge scan alone lists the ports", 2)
         return _list_ports(options.json)
+    if saving:
+        check_free(options.config)
     sites = [
         site_from(options, baudrate=rate, address="1", dialect="daikin")
         for rate in options.baudrate or [None]
@@ -50,7 +66,7 @@ def run(options: argparse.Namespace) -> int:
     fixed = options.baudrate or server_address(spec.port)
     rates = [site.buses[0].baudrate for site in sites] if fixed else LIKELIEST_RATES
     scanner = Scanner(spec, sites[0].catalog, spec.units[0].password)
-    out = sys.stderr if options.json or options.config else sys.stdout
+    out = sys.stderr if options.json or options.config == _STDOUT else sys.stdout
     progress = _Progress()
     scanner.on_progress = progress.show
 
@@ -80,12 +96,25 @@ def run(options: argparse.Namespace) -> int:
         heard = [advice for clue, advice in _ADVICE.items() if clue in clues]
         raise Failed("\n".join(["no unit found" if finished else "stopped; no unit found so far", *heard]))
     print(f"{len(findings)} found" + ("" if finished else " before the scan was stopped"), file=sys.stderr)
+    for finding in findings:
+        if not finding.dialects:
+            print(printable(f"for a draft profile: {_probe_command(options, finding)}"), file=sys.stderr)
     if options.config:
         text = site_file(spec, findings, options.profiles_dir, crowded="other_master" in scanner.heard)
         if text is None:
-            raise Failed("no unit's dialect is certain, so there is no file to print")
-        print(text)
+            raise Failed("no unit's dialect is certain, so there is no file")
+        if saving:
+            write_new(options.config, text + "\n")
+            print(printable(f"wrote {options.config}; give it your site's id and broker"), file=sys.stderr)
+        else:
+            print(text)
     return 0
+
+
+def _probe_command(options: argparse.Namespace, finding: Finding) -> str:
+    port = ["--port", options.port, *(["--hello", options.hello] if options.hello else [])]
+    unit = f"--address {finding.address} --baudrate {finding.baudrate}"
+    return f"acbridge probe {shlex.join(port)} {unit} --output unit{finding.address}.txt"
 
 
 async def _scan(scanner: Scanner, rates: Sequence[int], addresses: list[int]) -> bool:

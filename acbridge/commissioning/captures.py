@@ -17,6 +17,7 @@ _MOST_WIRES = 64
 _OPENING = re.compile(rb"~[0-9A-Fa-f]|~$|\x02[0-9A-F][0-9A-FT]")
 _TEXT = re.compile(rb"[ -~\r\n\x02\x03]++.?", re.DOTALL)
 _HEADLESS = re.compile(rb"\S?[0-9A-F]{24,}")
+_PROBE_TITLE = re.compile(rb"# acbridge probe of address \d+ at (\d{3,6}) baud")
 _PACKET_TITLE = re.compile(rb" (\S{1,80}) > (\S{1,80}): (?:Flags|UDP|tcp)(?:.{0,300}length)? (\d{1,5})\b")
 
 
@@ -40,9 +41,12 @@ class Capture:
         self.skipped = 0
         """The lines that hold no part of a frame."""
         self.advice: set[str] = set()
+        self.baudrate: int | None = None
+        """Only probe's capture states it."""
         self._size = 0
         self._joiners: dict[str, Joiner] = {}
         self._dumping = False
+        self._column = 0
         self._repeats, self._calls = dumps.Repeats(), log_lines.Calls()
         self._shown_by_call: int | None = None
         self._packet, self._packet_lines = bytearray(), 0
@@ -108,7 +112,7 @@ class Capture:
             yield from self._end_packet()
             self._packet_text = (str(sorted(title.group(1, 2))), int(title[3]), b"")
             self._packet_lines = 1
-        elif self._packet_text and not self._packet:
+        elif self._packet_text and not self._packet and _may_be_packet(line, self._packet_text[1]):
             self._packet_lines += 1
             if b" IP (" not in line:  # which begins the next packet's title
                 wire, size, text = self._packet_text
@@ -147,6 +151,9 @@ class Capture:
 
     def _other(self, line: bytes) -> Iterator[Found]:
         self._shown_by_call = None
+        if title := _PROBE_TITLE.match(line):
+            self.baudrate = int(title[1])
+            return
         if line.strip() == b"*":
             self._repeats.starred = True
             return
@@ -193,7 +200,7 @@ class Capture:
         joiner = self._joiner("")
         carried_on = bool(joiner.unfinished) and not (self._dumping and not frames)
         if carried_on and (head := line[: frames[0][0]] if frames else line):
-            yield from self._feed("", *log_lines.continuations(head), lines=not frames)
+            yield from self._feed("", *log_lines.continuations(head, self._column), lines=not frames)
         elif not frames:
             dumped = dumps.run_in(line)[1]
             headless = _HEADLESS.findall(line) or (_TEXT.fullmatch(dumped) and _HEADLESS.findall(dumped))
@@ -208,8 +215,16 @@ class Capture:
             ):
                 yield from map(Found, [*joiner.close(), raw])
             else:
-                rest = log_lines.without_remarks(line[start:])
-                yield from map(Found, joiner.open(raw, rest))
+                if start and log_lines.is_lead(line[:start]):
+                    self._column = start
+                elif start and raw == b"~":  # as in a shell's prompt
+                    self.skipped += 1
+                yield from map(Found, joiner.open(raw, line[start:]))
+
+
+def _may_be_packet(line: bytes, size: int) -> bool:
+    frames = (raw for _, raw in log_lines.frames_in_text(line) if is_good(raw))
+    return not re.match(rb"(\^C)?\d+ packets? captured", line) and all(len(raw) <= size for raw in frames)
 
 
 def _holds_good(line: bytes) -> bool:

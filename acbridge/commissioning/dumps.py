@@ -80,7 +80,8 @@ class Repeats:
             self._bases = [base for base in self._bases if base in agreeing] or agreeing or [16, 8, 10]
             return b""
         step = next((steps[base] for base in self._bases if base in steps), 0)
-        return last.data * (min(step, LONGEST) // len(last.data) - 1) if last.data else b""
+        inside_a_frame = last.data and b"~" not in last.data and b"\x02" not in last.data
+        return last.data * (min(step, LONGEST) // len(last.data) - 1) if inside_a_frame else b""
 
 
 def _groups(text: bytes) -> tuple[list[bytes], bytes]:

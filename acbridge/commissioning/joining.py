@@ -13,7 +13,7 @@ _FRAME = re.compile(
     rb"|(?:\x02[ -}]{0,250}\x03?|~[0-9A-Fa-f]?|~[0-9A-Fa-f]{2}[^~\r]*+)\Z" % LONGEST,
     re.DOTALL,
 )
-_MOST_GUESSES = 4
+_MOST_GUESSES = 6
 
 
 def is_good(raw: bytes) -> bool:
@@ -52,7 +52,9 @@ class Joiner:
                 return
             heads = [_END.split(guess, maxsplit=1)[0] for guess in (piece, *other_guesses)]
             grown = list(dict.fromkeys(guess + head for guess in self._guesses for head in heads))
-            self._guesses = grown[:_MOST_GUESSES] + grown[_MOST_GUESSES:][-_MOST_GUESSES:]
+            # The first guess at each piece and the last are the likeliest, so their two runs always stay.
+            last = self._guesses[-1] + heads[-1]
+            self._guesses = [*grown[:_MOST_GUESSES], last] if len(grown) > 1 else grown
             piece = piece[len(heads[0]) :]
             if piece or self._good() or len(grown[0]) > LONGEST:
                 yield from self.close()

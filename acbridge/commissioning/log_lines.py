@@ -88,14 +88,18 @@ def frames_in_text(line: bytes) -> Iterator[tuple[int, bytes]]:
         yield start, raw
 
 
-def continuations(text: bytes) -> tuple[bytes, ...]:
-    """Guesses at what part of a line carries an unfinished frame on: its digits, or all after its lead."""
-    text = without_remarks(text)
+def is_lead(text: bytes) -> bool:
+    """Whether it is only what tools put before a piece."""
+    return bool(_LEAD.fullmatch(without_remarks(text)))
+
+
+def continuations(line: bytes, column: int) -> tuple[bytes, ...]:
+    """Guesses at what part of a line carries on a frame that began at this column of an earlier one."""
+    text = without_remarks(line)
     digits = max(_DIGITS.findall(_BRACKETED.sub(b" ", text)), key=len, default=b"")
     lead = _LEAD.match(text)
     assert lead is not None
-    rest, spaced = text[lead.end() :], text[len(lead[0].rstrip(b" ")) :]
-    return tuple(dict.fromkeys((digits, b"", spaced.removeprefix(b" "), spaced, rest)))
+    return digits, b"", text[lead.end() :], line[column:] if is_lead(line[:column]) else line
 
 
 class Calls:

@@ -11,23 +11,16 @@ from typing import Any
 import yaml
 
 from acbridge.files.problems import FileError, Place, Problem
+from acbridge.files.slips import LOOKALIKES, doubt_of_text
 from acbridge.text import decode_file
 
 MAX_BYTES = 1 << 20
 MAX_DEPTH = 20
 MAX_VALUES = 100_000
 
+_MOST_WARNINGS = 50
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _NULLS = ("", "~", "null", "Null", "NULL")
-_LOOKALIKES = (
-    (re.compile(r"^[ -]*\t\s*[^\s#]"), "a tab indents this line; use spaces"),
-    (re.compile(r"^[ -]*[\u00a0\u3000]"), "a no-break or full-width space indents this line; use spaces"),
-    (re.compile(r"(^[\s-]*|[{,]\s*)\w+\s*："), "a full-width colon (：); type a plain colon and a space"),
-    (re.compile(r"^[^#]*[{\[][^#]*，\s*\w+\s*[:：]"), "a full-width comma (，); type a plain comma"),
-    (re.compile(r"^[\s-]*\w+:[\u00a0\u3000]"), "a no-break or full-width space follows the colon; retype it"),
-    (re.compile(r"^[\s-]*[a-z_]+:[^\s/]"), "the colon needs a space after it"),
-    (re.compile(r"^[^#]*\{[^#]*:\s+\$\{"), 'inside braces, put quotes around "${NAME}"'),
-)
 
 
 class YamlFile:
@@ -37,19 +30,31 @@ class YamlFile:
         """`data` stands in for the file, for values that come from the command line."""
         self.path = path
         self.problems: list[Problem] = []
+        self.warnings: list[Problem] = []
         self._lines: dict[Place, int] = {}
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._values = self._deepest = 0
         self._text = ""
+        self._rows: list[str] = []
         self.data: Any = data
         if data is None:
             self._text = self._read()
+            self._rows = self._text.split("\n")
             self.data = self._parse()
 
     def report(self, place: Place, message: str, shown: Place | None = None) -> None:
+        self.problems.append(
+            Problem(self.path, self._line_of(place), place if shown is None else shown, message)
+        )
+
+    def warn(self, place: Place, message: str) -> None:
+        """For what is valid, and probably not what was meant."""
+        if len(self.warnings) < _MOST_WARNINGS:
+            self.warnings.append(Problem(self.path, self._line_of(place), place, message))
+
+    def _line_of(self, place: Place) -> int:
         known = next((place[:n] for n in range(len(place), 0, -1) if place[:n] in self._lines), ())
-        line = self._lines.get(known, 1)
-        self.problems.append(Problem(self.path, line, place if shown is None else shown, message))
+        return self._lines.get(known, 1)
 
     def check(self) -> None:
         """Raise what has been reported, if anything has."""
@@ -59,8 +64,8 @@ class YamlFile:
     def _error(self, line: int | None = None, message: str = "") -> FileError:
         if message:
             self.problems.append(Problem(self.path, line, (), message))
-        for number, text in enumerate(self._text.split("\n", MAX_VALUES)[:MAX_VALUES], 1):
-            for pattern, fix in _LOOKALIKES:
+        for number, text in enumerate(self._rows[:MAX_VALUES], 1):
+            for pattern, fix in LOOKALIKES:
                 if text and pattern.search(text, 0, 200):
                     self.problems.append(Problem(self.path, number, (), fix))
         return FileError(self.problems)
@@ -125,6 +130,7 @@ class YamlFile:
         if isinstance(event, yaml.ScalarEvent):
             value = None if not event.style and event.value in _NULLS else event.value
             self._values += len(event.value) // 100
+            self._doubt(event, place)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []
             while not isinstance(item := next(events), yaml.SequenceEndEvent):
@@ -136,6 +142,12 @@ class YamlFile:
             self._anchors[event.anchor] = value, self._values - before, self._deepest - len(place)
         self._deepest = max(self._deepest, outer_deepest)
         return value
+
+    def _doubt(self, scalar: Any, place: Place) -> None:
+        end = scalar.end_mark
+        plain = place and not scalar.style and end.line < len(self._rows)
+        if plain and (doubt := doubt_of_text(place[-1], scalar.value, self._rows[end.line], end.column)):
+            self.warn(place, doubt)
 
     def _mapping(self, events: Iterator[Any], place: Place) -> dict[str, Any]:
         mapping: dict[str, Any] = {}

@@ -10,6 +10,9 @@ from acbridge.files.reading import YamlFile
 from acbridge.text import suggestion
 
 _MOST_SUGGESTIONS = 200
+_OF_THE_CHARACTER = re.compile(
+    r"parity\w*|(stop|data|check)[_-]?bits?|byte[_-]?size|bits|校验位?|[数停][据止]位", re.I
+)
 _MESSAGES = {
     "missing": "this key is required; add it",
     "model_type": "expected keys and values here; check the indentation",
@@ -66,6 +69,12 @@ def _report_unknown(file: YamlFile, model: type[Section], place: Place, has_valu
     key = re.split(r"[^\w-]", str(place[-1]))[0]
     if key in known:
         file.report(place, "a plain colon and a space must follow this key", (*place[:-1], key))
+    elif "baudrate" in known and _OF_THE_CHARACTER.fullmatch(key):
+        file.report(
+            place,
+            "the protocol is always 8N1 (8 data bits, no parity, 1 stop bit); remove this key",
+            (*place[:-1], key),
+        )
     elif not has_value and "password" in known:
         file.report(place, "an unknown key with no value; put text with a comma in quotes", place[:-1])
     else:

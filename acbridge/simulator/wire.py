@@ -18,9 +18,11 @@ from acbridge.simulator.damage import Pieces, damage, junk
 from acbridge.simulator.faults import Fault
 from acbridge.simulator.interface import SimulatedInterface
 from acbridge.simulator.quirks import Quirks, Struck
+from acbridge.simulator.replay import ReplayedUnit
 from acbridge.simulator.unit import SimulatedUnit
 
 _CHUNK = 16
+_VENDORS_OWN = 0x80
 _UP_TO_CR = re.compile(b"[^\r]*\r|[^\r]+")
 _LONGEST_REQUEST = 4200
 
@@ -68,6 +70,9 @@ class SimulatedWire:
     def _hear(self, raw: bytes, message: Message) -> None:
         if isinstance(message, Reply) and self.direct:
             message = Addressed(self.units[0].address, None, Request(message.data[:3], message.data[3:]))
+        elif isinstance(message, Reply) and message.code >= _VENDORS_OWN:
+            # It looks like a refusal, but all that a unit hears comes from a master.
+            message = Addressed(message.address, message.version, Request(f"{message.code:02X}"))
         if isinstance(message, Addressed):
             self.heard.append(raw)
             self.on_request(raw)
@@ -85,7 +90,7 @@ class SimulatedWire:
                 self._quirks(unit).start(fault)
         replies = [self._reply(unit, heard, faults) for unit in units]
         ends_at = began + len(raw) * self._character
-        if replies and heard.address != messages.BROADCAST and "lost_reply" not in faults:
+        if any(replies) and heard.address != messages.BROADCAST and "lost_reply" not in faults:
             # Replies that collide arrive as garbage.
             reply = replies[0] if len(replies) == 1 else junk(self._dice, len(replies[0]))
             pieces = damage(reply, faults, self._dice)
@@ -112,7 +117,7 @@ class SimulatedWire:
 
     def _theirs(self, unit: SimulatedUnit, command: str, faults: Struck) -> Pieces:
         """Another master's exchange with the same unit, as far as we get to hear it."""
-        if self.direct or not faults.keys() & {"other_master", "second_client"}:
+        if self.direct or not unit.profile.reads or not faults.keys() & {"other_master", "second_client"}:
             return []
         reads = unit.profile.reads
         theirs = Addressed(unit.address, unit.version, reads[command == "42" and len(reads) > 1].request)
@@ -121,6 +126,8 @@ class SimulatedWire:
 
     def _reply(self, unit: SimulatedUnit, heard: Addressed, faults: Struck) -> bytes:
         address, request = unit.address, heard.request
+        if isinstance(unit, ReplayedUnit) and "refuse" not in faults:
+            return unit.answer(heard)
         if isinstance(unit, SimulatedInterface):
             unit.suffer(self.faults)
         if request.command in (messages.GET_VERSION, messages.GET_ADDRESS):

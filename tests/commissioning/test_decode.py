@@ -1,7 +1,12 @@
 import json
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from acbridge import logs
+from acbridge.commissioning.captures import Capture
+from acbridge.protocol.framing import shown
 from tests.frames import ODD_UNIT, frame
 
 ASK, ANSWER = "~210160420000FDB0", "~21016000400C01B70262008AFB22"
@@ -96,3 +101,109 @@ def test_a_write_is_named(decode):
     assert decode("~21016049A0068200F0FC52", "--dialect", "emerson")[0]["meaning"].endswith(
         "write setpoint = 24.0"
     )
+
+
+def pieces(data, size):
+    return [data[at : at + size] for at in range(0, len(data), size)]
+
+
+RAW_TEXT = frame("10016051") + ODD_UNIT["51"]
+TIME = "2026-03-01 10:21:07.259"
+
+
+@pytest.mark.parametrize("size", [1, 7, 32])
+@pytest.mark.parametrize("wire", [WIRE, RAW_TEXT], ids=["hex", "raw text"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        lambda piece: f"[{TIME}]收←◆{piece.decode()}",
+        lambda piece: f"{TIME} RX: {piece.decode()}",
+        lambda piece: f"[{TIME}]# RECV HEX>\n{piece.hex(' ').upper()}\n",
+        lambda piece: f"{TIME} [COM3] Read {len(piece)} bytes: {piece.hex(' ')}",
+        lambda piece: f"12.0345 <- {piece.hex('-')}",
+        lambda piece: "\n".join(f"0.0012,0x{byte:02X},," for byte in piece),
+        lambda piece: (
+            f'[pid  77] {TIME[11:]} read(3</dev/tty1>, "{repr(piece)[2:-1]}", 99) = 7\nread(9, "00", 2) = 2'
+        ),
+    ],
+)
+def test_split_frames_are_joined(decode, line, wire, size):
+    found = decode("\n".join(map(line, pieces(wire, size))))
+    assert [(f["valid"], f["info"]) for f in found] == [(True, ""), (True, wire[31:-5].decode())]
+
+
+def test_a_request_between_two_pieces_of_a_reply(decode):
+    log = f"TX {ASK}\nRX {ANSWER[:16]}\nTX ~210160430000FDAF\nRX {ANSWER[16:]}"
+    assert [f["groups"] for f in decode(log, "--dialect", "emerson")] == [None, VALUES, None]
+
+
+def test_a_frame_that_is_cut_short_spoils_no_other(decode):
+    log = f"{ASK}\n{ANSWER[:16]}\nthe cable was moved\n{ASK}\n{ANSWER}"
+    found = decode(log, "--dialect", "emerson")
+    assert [(f["valid"], f["groups"]) for f in found] == [
+        (True, None),
+        (False, None),
+        (True, None),
+        (True, VALUES),
+    ]
+
+
+@pytest.mark.parametrize("style", ["json", "console"])
+def test_our_own_log_of_two_buses(decode, capsys, style):
+    logs.configure("debug", style)
+    for bus, event, raw in [
+        ("a", "sent", ASK),
+        ("机房", "sent", "~100160510000FDB2"),
+        ("a", "received", ANSWER),
+        ("机房", "received", shown(frame("10016000", "T\xb0\0".ljust(30)))),
+    ]:
+        logs.log.bind(bus=bus).debug(event, frame=raw)
+    *_, first, second = decode(capsys.readouterr().err, "--dialect", "emerson")
+    assert (first["bus"], first["groups"]) == ("a", VALUES)
+    assert (second["bus"], second["meaning"]) == ("机房", "reply to 51H, as emerson")
+
+
+def test_skipped_text_is_counted_aloud(cli, tmp_path):
+    (tmp_path / "log").write_text(f"2026-03-01 opened\n{ASK}\nuser@gw:~$ ls ~\n\n{ANSWER}\n")
+    assert cli("decode", "--file", tmp_path / "log")[::2] == (0, "2 frames; skipped 2 lines of other text\n")
+
+
+def test_a_capture_over_the_limit_is_refused_unread(cli, tmp_path):
+    with (tmp_path / "log").open("wb") as file:
+        file.write(WIRE)
+        file.truncate(33 << 20)
+    status, out, err = cli("decode", "--file", tmp_path / "log")
+    assert (status, out, "over the limit of 32 MiB" in err) == (2, "", True)
+
+
+def test_a_unit_that_fits_nothing_is_pointed_to_probe(cli):
+    assert "acbridge probe" in cli("decode", ASK, frame("21016000", "010C01C2").decode())[2]
+
+
+def test_a_vendors_read_that_looks_like_a_refusal(decode, tmp_path):
+    (tmp_path / "mine.yaml").write_text("reads: {A4: {group: analog, fields: [return_temperature]}}")
+    wire = ASK.encode() + frame("210160A4") + frame("21016000", "001C") + ASK.encode() + frame("210160E1")
+    found = decode(wire, "--dialect", "mine", "--profiles-dir", tmp_path)
+    assert found[2]["groups"] == {"analog": {"return_temperature": 28}}
+    assert found[4]["meaning"] == "reply to 42H: refused, the vendor's own code"
+
+
+@given(
+    st.lists(
+        st.sampled_from(
+            [
+                *pieces(WIRE, 5),
+                *b"\n *\\\x02\x03\"'~".partition(b"*"),
+                b"0000020",
+                b" 7e",
+                b'read(3, "',
+                b"\t0x0000: ",
+                b" a > b: UDP, length 9\n",
+            ]
+        )
+        | st.binary(max_size=3)
+    )
+)
+def test_no_text_hides_the_frame_after_it(parts):
+    lines = [*b"".join(parts).splitlines(), b"", ANSWER.encode()]
+    assert ANSWER.encode() in [found.raw for found in Capture().of_lines(lines)]
