@@ -206,6 +206,8 @@ class Capture:
             headless = _HEADLESS.findall(line) or (_TEXT.fullmatch(dumped) and _HEADLESS.findall(dumped))
             self.skipped += not headless
             yield from map(Found, headless or ())
+        if frames and frames[0][0] and log_lines.is_lead(line[: frames[0][0]]):
+            self._column = frames[0][0]
         for start, raw in frames:
             self._dumping = False
             if is_good(raw):
@@ -215,10 +217,7 @@ class Capture:
             ):
                 yield from map(Found, [*joiner.close(), raw])
             else:
-                if start and log_lines.is_lead(line[:start]):
-                    self._column = start
-                elif start and raw == b"~":  # as in a shell's prompt
-                    self.skipped += 1
+                self.skipped += raw == b"~" and start not in (0, self._column)  # as in a shell's prompt
                 yield from map(Found, joiner.open(raw, line[start:]))
 
 
