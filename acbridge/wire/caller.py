@@ -11,6 +11,7 @@ HELLO_WITHIN = 10.0
 _PAUSE = 0.25
 """After a hello. What follows at once may show that it is another's."""
 _PAUSE_IN_A_HELLO = 2.0
+_PAUSE_IN_A_STRANGERS = 0.6
 
 
 class Judge(Protocol):
@@ -48,8 +49,8 @@ class Caller(asyncio.Protocol):
         elif len(self.received) > LONGEST_HELLO or (self.hello and self.hello == before):
             self._judge.identify(self)
         else:
-            # An unknown hello is heard out, so that the log has all of it.
-            self._wait(_PAUSE if self.hello else _PAUSE_IN_A_HELLO)
+            # An unknown hello is heard out, so that the log has all of it, and none of its heartbeats.
+            self._wait(_PAUSE if self.hello else _PAUSE_IN_A_STRANGERS)
 
     def connection_lost(self, exc: Exception | None) -> None:
         if self._timer:
