@@ -3,6 +3,7 @@
 import argparse
 import asyncio
 import contextlib
+import itertools
 import logging
 import os
 import random
@@ -14,18 +15,23 @@ from collections import Counter
 from pathlib import Path
 
 from acbridge.dialects.catalog import Catalog
+from acbridge.simulator.broker import LOOPBACK, free_port, local_broker
+from acbridge.simulator.dtu import DtuPort
 from acbridge.simulator.faults import FAULTS, Fault
 from acbridge.simulator.interface import new_unit
 from acbridge.simulator.ports import TcpPort
 from acbridge.simulator.wire import SimulatedWire
+from benchmarks.hardships import BROKER_LIMITS, LogPipe, NarrowingGate
 from benchmarks.meters import descriptors, resident_mib
 from benchmarks.witness import MisfitWitness, Witness, passing_faults
 from tests.site import Site, Watcher
+from tests.store.files import opened
 
 PASSING = [name for name in FAULTS if name != "scale"]
 """A unit's scale does not come and go: two units have that fault throughout."""
-RESTART_DELAY = 3
-"""As in the unit file."""
+HELLO = "866262041234567"
+WRITES_AGAIN_WITHIN = 10
+"""After its state file was locked."""
 
 
 def end_passing_faults(wire):
@@ -36,11 +42,12 @@ def end_passing_faults(wire):
 class Soak:
     def __init__(self, folder, seed):
         self.dice, self.done = random.Random(seed), Counter()
-        broker = (
-            f"allow_anonymous true\npersistence true\npersistence_location {folder}/\nautosave_interval 1"
-        )
         catalog = Catalog()
-        self.site = site = Site(folder, *catalog.names, baudrate=9600, broker_settings=broker)
+        self.site = site = Site(folder, *catalog.names, baudrate=9600)
+        site.broker.make, site.gate, self.log = self.limited_broker, NarrowingGate(site.port), LogPipe(site)
+        self.limits = itertools.cycle(BROKER_LIMITS)
+        self.lock_or_kill = asyncio.Lock()
+        """While the state file is locked, events live in memory alone, and a kill would lose them."""
         site.watcher = Watcher(site.port, identifier="soak", clean_session=False)
         site.config["poll"] = {"alarm": 1, "switch": 2, "analog": 2, "settings": 20}
         units = [{**unit, "id": f"far{unit['address']}"} for unit in site.units]
@@ -61,6 +68,25 @@ class Soak:
                 unit["line"], sim = 0, sim.lines[0]
             witness = MisfitWitness if unit is misfit else Witness
             self.witnesses.append(witness(site, unit["id"], self.far_wire, sim, self.dice))
+        self.add_dtu(catalog, seed)
+
+    def add_dtu(self, catalog, seed):
+        dialects = enumerate(("tower2021", "emerson"), 1)
+        self.dtu_units = [{"id": f"dtu{n}", "address": n, "dialect": name} for n, name in dialects]
+        sims = [new_unit(catalog, unit["dialect"], unit["address"], room=False) for unit in self.dtu_units]
+        wire = SimulatedWire(sims, 9600, latency=0.1, seed=seed)
+        habits = {"hello_always": True, "heartbeat": b"ping\r\n", "heartbeat_every": 3}
+        self.dtu = DtuPort(wire, LOOPBACK, free_port(), hello=HELLO.encode(), **habits)
+        for unit, sim in zip(self.dtu_units, sims, strict=True):
+            self.witnesses.append(Witness(self.site, unit["id"], wire, sim, self.dice))
+
+    def limited_broker(self):
+        """Each start has another limit."""
+        folder, limit = self.site.folder, next(self.limits)
+        self.done[limit.split()[0]] += 1
+        keeps = f"persistence true\npersistence_location {folder}/\nautosave_interval 1"
+        settings = f"allow_anonymous true\nmax_queued_messages 0\n{keeps}\n{limit}"
+        return local_broker(folder, self.site.port, settings)
 
     async def pause(self, least, most):
         await asyncio.sleep(self.dice.uniform(least, most))
@@ -104,15 +130,43 @@ class Soak:
                     site.gate.set("open")
                     continue
                 part = site.daemon if name == "daemon kill" else site.broker
-                if "kill" in name:
-                    os.kill(part.it.pid, signal.SIGKILL)
-                    await part.it.wait()
-                await part.stop()
-                await self.pause(RESTART_DELAY, 8)
-                await part.start()
+                async with self.lock_or_kill if part is site.daemon else contextlib.nullcontext():
+                    if "kill" in name:
+                        os.kill(part.it.pid, signal.SIGKILL)
+                        await part.it.wait()
+                    await part.stop()
+                    await self.pause(0, 8)
+                    await part.start()
+
+    async def now_and_then(self, name, part, switch):
+        while True:
+            await self.pause(20, 70)
+            self.done[name] += 1
+            setattr(part, switch, True)
+            try:
+                await self.pause(15, 40)
+            finally:
+                setattr(part, switch, False)
+
+    async def lock_state_file(self):
+        while True:
+            await self.pause(20, 70)
+            async with self.lock_or_kill:
+                self.done["locked state file"] += 1
+                with opened(self.site.folder / "state" / "s.db") as database:
+                    database.execute("BEGIN EXCLUSIVE")
+                    await self.pause(5, 25)
+                await asyncio.sleep(WRITES_AGAIN_WITHIN)
+
+    async def drop_dtu(self):
+        """As a mobile network does, at any moment of an exchange."""
+        while True:
+            await self.pause(20, 60)
+            self.done["DTU dropped"] += 1
+            self.dtu.drop()
 
     async def run(self, seconds):
-        async with self.site as site, self.server:
+        async with self.log, self.site as site, self.server, self.dtu:
             far = {
                 "id": "far",
                 "port": self.server.name,
@@ -120,11 +174,17 @@ class Soak:
                 "gap": 0,
                 "units": self.far_units,
             }
-            site.config["buses"].append(far)
+            dtu = {"id": "dtu", "port": self.dtu.name, "hello": HELLO, "baudrate": 9600, "timeout": 0.6}
+            site.config["buses"] += [far, dtu | {"units": self.dtu_units}]
             await site.start()
             work = [
                 self.disturb_wire(site.wire, site.serial),
                 self.disturb_wire(self.far_wire, self.server),
+                self.disturb_wire(self.dtu.wire, self.dtu),
+                self.drop_dtu(),
+                self.now_and_then("thin link", site.gate, "thin"),
+                self.now_and_then("blocked log", self.log, "blocked"),
+                self.lock_state_file(),
                 self.disturb_uplink(time.time() + seconds * 0.35),
                 *(job for witness in self.witnesses for job in witness.jobs()),
             ]
@@ -139,11 +199,12 @@ class Soak:
                 with contextlib.suppress(asyncio.CancelledError):
                     await task
             await self.calm_down()
+        assert "Traceback" not in site.log
         return self.report(usage)
 
     async def calm_down(self):
         site = self.site
-        for wire, port in ((site.wire, site.serial), (self.far_wire, self.server)):
+        for wire, port in ((site.wire, site.serial), (self.far_wire, self.server), (self.dtu.wire, self.dtu)):
             end_passing_faults(wire)
             port.plug()
         site.gate.set("open")

@@ -6,7 +6,9 @@ from typing import Self
 
 from acbridge.simulator.wire import SimulatedWire
 
-_MOST_KEPT = 1024
+_LONGEST_PACKET = 1024
+_PACKET_GAP = 20
+"""A packet leaves when the wire has been quiet for so many characters."""
 
 
 class DtuPort:
@@ -30,6 +32,8 @@ class DtuPort:
         self._writer: asyncio.StreamWriter | None = None
         self._kept = b""
         """What the units said while there was no connection. It follows the next hello."""
+        self._packet = b""
+        self._packet_ends: asyncio.TimerHandle | None = None
         self._deaf = False
         self._plugged = asyncio.Event()
 
@@ -51,6 +55,10 @@ class DtuPort:
 
     def unplug(self) -> None:
         self._plugged.clear()
+        self.drop()
+
+    def drop(self) -> None:
+        """The connection ends, and another is made."""
         if self._writer:
             self._writer.transport.abort()
 
@@ -78,8 +86,16 @@ class DtuPort:
             self._write(self._heartbeat)
 
     def _send(self, data: bytes) -> None:
-        if not self._write(self._prefix + data):
-            self._kept = (self._kept + data)[-_MOST_KEPT:]
+        self._packet += data
+        if self._packet_ends:
+            self._packet_ends.cancel()
+        gap = _PACKET_GAP * 10 / self.wire.baudrate if len(self._packet) < _LONGEST_PACKET else 0
+        self._packet_ends = asyncio.get_running_loop().call_later(gap, self._send_packet)
+
+    def _send_packet(self) -> None:
+        packet, self._packet = self._packet, b""
+        if not self._write(self._prefix + packet):
+            self._kept = (self._kept + packet)[-_LONGEST_PACKET:]
 
     def _write(self, packet: bytes) -> bool:
         if self._writer is None or self._writer.is_closing():

@@ -15,8 +15,8 @@ from acbridge.wire.heartbeats import Heartbeats
 from acbridge.wire.spec import WireSpec
 
 _MOST_SETTLING = 1.0
-_DEAF_AFTER = 30.0
-_NEVER_HEARD_AFTER = 3600.0
+_DEAF_AFTER = (30.0, 300.0, 3600.0)
+"""Silent units look like a deaf DTU, so each new connection that brings no reply is kept for longer."""
 _MOST_UNSENT = 65_536
 
 
@@ -27,6 +27,8 @@ class Dtu:
         self.spec = spec
         self.connection: Connection | None = None
         self.replaced_at = -math.inf
+        self.patience = 1
+        """An index into _DEAF_AFTER."""
         self._absent_since = now()
         self.on_change: Callable[[], None] = lambda: None
         self._ready = asyncio.Event()
@@ -74,7 +76,6 @@ class Connection(asyncio.Protocol):
         self._dtu, self._transport, self._on_lost = dtu, caller.transport, on_lost
         self._heartbeats = Heartbeats(dtu.spec.hello or b"", dtu.spec.direct)
         self._loan: _Loan | None = None
-        self._deaf_after = _NEVER_HEARD_AFTER
         self._unanswered_since: float | None = None
         self._transport.set_protocol(self)
         self._heartbeats.strip(caller.received)
@@ -82,7 +83,7 @@ class Connection(asyncio.Protocol):
     def lend(self, protocol: asyncio.Protocol) -> asyncio.Transport:
         if self._loan:
             self._loan.abort()
-        self._heartbeats.start_over()
+        self._heartbeats.use_framing(self._dtu.spec.direct)
         self._loan = _Loan(self.send, protocol)
         return self._loan
 
@@ -94,8 +95,8 @@ class Connection(asyncio.Protocol):
     def send(self, data: bytes) -> None:
         if self._unanswered_since is None:
             self._unanswered_since = now()
-        # Silent units look like a deaf DTU. So a connection that never carried a reply is kept far longer.
-        if now() - self._unanswered_since > self._deaf_after:
+        if now() - self._unanswered_since > _DEAF_AFTER[self._dtu.patience]:
+            self._dtu.patience = min(self._dtu.patience + 1, len(_DEAF_AFTER) - 1)
             self._lost("it fell silent, so it was closed")
         elif self._transport.get_write_buffer_size() > _MOST_UNSENT:
             self._lost("it takes no more bytes, so it was closed")
@@ -107,7 +108,7 @@ class Connection(asyncio.Protocol):
         self._unanswered_since = None
         frames = self._heartbeats.strip(data)
         if frames is not None and self._loan and not self._loan.is_closing():
-            self._deaf_after = _DEAF_AFTER
+            self._dtu.patience = 0
             self._loan.protocol.data_received(frames)
 
     def connection_lost(self, exc: Exception | None) -> None:

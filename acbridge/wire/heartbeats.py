@@ -22,14 +22,18 @@ class Heartbeats:
 
     def __init__(self, hello: bytes, direct: bool) -> None:
         self._hello = hello
-        self._start = b"\x02" if direct else b"~"
-        self._splitter: type[DaikinSplitter | Splitter] = DaikinSplitter if direct else Splitter
         self._seen: deque[bytes] = deque(maxlen=_REMEMBERED)
         """What came between frames."""
         self._packets: deque[bytes] = deque(maxlen=_REMEMBERED)
         """Those within the unfinished frame. Any may be a heartbeat that has not been seen before."""
         self._held = b""
         self._begun = False
+        self.use_framing(direct)
+
+    def use_framing(self, direct: bool) -> None:
+        self._start = b"\x02" if direct else b"~"
+        self._splitter: type[DaikinSplitter | Splitter] = DaikinSplitter if direct else Splitter
+        self.start_over()
 
     def start_over(self) -> None:
         self._held, self._begun = b"", False

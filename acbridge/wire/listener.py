@@ -43,8 +43,8 @@ class Listener:
         if (dtu := self.dtus.get(spec.hello)) is None:
             dtu = self.dtus[spec.hello] = Dtu(spec)
             self._hellos = None
-        before, dtu.spec = dtu.spec, spec
-        if dtu.connection and (before.direct != spec.direct or not dtu.allows(dtu.connection.address)):
+        dtu.spec = spec
+        if dtu.connection and not dtu.allows(dtu.connection.address):
             dtu.hang_up()
         return dtu
 
@@ -140,7 +140,9 @@ class Listener:
             if now() - dtu.replaced_at < _RIVALS_WITHIN:
                 hint = "if two DTUs have this hello, their units are mixed up: give each its own"
                 both = " and ".join(sorted({address, str(old.address)}))
-                self._quiet.warning("connections keep replacing each other", bus=bus, address=both, hint=hint)
+                self._quiet.warning_once(
+                    "connections keep replacing each other", bus=bus, address=both, hint=hint
+                )
             dtu.replaced_at = now()
         dtu.take(Connection(dtu, caller, self._lost))
 
@@ -150,7 +152,7 @@ class Listener:
     def _refuse(self, caller: Caller, message: str) -> None:
         self._close(caller)
         said = {"text": as_text(caller.received), "hex": as_hex(caller.received)} if caller.received else {}
-        self._quiet.warning(message, address=str(caller.address), **said)
+        self._quiet.warning_once(message, address=str(caller.address), **said)
 
     def _release(self, caller: Caller) -> None:
         caller.stop_waiting()

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Hashable
 
 from acbridge.logs import log
 
@@ -11,30 +10,36 @@ _PERIOD = 60.0
 
 
 class QuietLog:
-    """Of each message, so many lines a minute, and none twice. The rest are counted."""
+    """Of each message, so many lines a minute. The rest are counted."""
 
     def __init__(self, port: str) -> None:
         self._log = log.bind(port=port)
-        self._said: dict[str, set[Hashable]] = {}
+        self._said: dict[str, list[dict[str, str]]] = {}
         self._left_out: Counter[str] = Counter()
         self._timer: asyncio.TimerHandle | None = None
 
-    def info(self, message: str, **details: Hashable) -> None:
+    def info(self, message: str, **details: str) -> None:
         if self._has_room(message, details):
             self._log.info(message, **details)
 
-    def warning(self, message: str, **details: Hashable) -> None:
+    def warning(self, message: str, **details: str) -> None:
         if self._has_room(message, details):
             self._log.warning(message, **details)
 
-    def _has_room(self, message: str, details: dict[str, Hashable]) -> bool:
+    def warning_once(self, message: str, **details: str) -> None:
+        """For a caller that tries again and again, and must leave room for the others."""
+        if details in self._said.get(message, ()):
+            self._left_out[message] += 1
+        else:
+            self.warning(message, **details)
+
+    def _has_room(self, message: str, details: dict[str, str]) -> bool:
         self._timer = self._timer or asyncio.get_running_loop().call_later(_PERIOD, self.sum_up)
-        said, line = self._said.setdefault(message, set()), tuple(details.values())
-        if line in said or len(said) >= MOST_LINES:
+        if len(said := self._said.setdefault(message, [])) >= MOST_LINES:
             self._left_out[message] += 1
             self._log.debug(message, **details)
             return False
-        said.add(line)
+        said.append(details)
         return True
 
     def sum_up(self) -> None:

@@ -151,7 +151,7 @@ async def test_a_port_that_is_taken_is_named_and_tried_again(centre):
 
 
 async def test_a_deaf_connection_is_closed_once_and_silent_units_close_no_more(centre, monkeypatch):
-    monkeypatch.setattr(dtu, "_DEAF_AFTER", 0.2)
+    monkeypatch.setattr(dtu, "_DEAF_AFTER", (1, 300, 3600))
     monkeypatch.setattr("acbridge.bus.polling._DEAF_AFTER", 0.1)
     await centre.serve("a", timeout=0.1)
     port = await centre.dtu("a")
