@@ -1,4 +1,5 @@
 import argparse
+import sys
 
 from acbridge.cli.common import add_config, print_json
 from acbridge.config.load import load
@@ -16,6 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     site = load(options.config)
+    for warning in site.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     if options.json:
         print_json(site.effective())
         return 0

@@ -1,13 +1,15 @@
 """The keys of a bus and a unit, as options."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from acbridge.cli.common import Failed, add_profiles_dir
 from acbridge.cli.dtu_options import add_listen_options, waiting
 from acbridge.config.load import Site, build
-from acbridge.files.problems import FileError, Place
+from acbridge.files.problems import FileError, Problem
 from acbridge.files.reading import YamlFile
+from acbridge.text import printable
 from acbridge.units.spec import DEFAULT_POLL
 
 _BUS_KEYS = ("port", "hello", "allow", "baudrate", "timeout", "gap", "framing", "rs485")
@@ -40,8 +42,11 @@ def add_unit_options(parser: argparse.ArgumentParser) -> None:
     add_port_options(parser)
 
 
-def _key(place: Place) -> str:
-    return next(part for part in reversed(place) if isinstance(part, str))
+def _as_option(problem: Problem) -> str:
+    if problem.file != _NO_FILE:
+        return str(problem)
+    key = next(part for part in reversed(problem.place) if isinstance(part, str))
+    return f"--{key.replace('_', '-')}: {problem.message}"
 
 
 def site_from(options: argparse.Namespace, **overrides: object) -> Site:
@@ -55,10 +60,9 @@ def site_from(options: argparse.Namespace, **overrides: object) -> Site:
         "buses": [{"id": "bus", **{key: given.get(key) for key in _BUS_KEYS}, "units": [unit]}],
     }
     try:
-        return waiting(build(YamlFile(_NO_FILE, data)), options)
+        site = build(YamlFile(_NO_FILE, data))
     except FileError as error:
-        lines = (
-            f"--{_key(p.place).replace('_', '-')}: {p.message}" if p.file == _NO_FILE else str(p)
-            for p in error.problems
-        )
-        raise Failed("\n".join(lines), 2) from None
+        raise Failed("\n".join(map(_as_option, error.problems)), 2) from None
+    for warning in site.warnings:
+        print(printable(f"warning: {_as_option(warning)}"), file=sys.stderr)
+    return waiting(site, options)

@@ -26,7 +26,7 @@ _USUAL_VERSION = 0x20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", required=True, help="a device, or tcp://host:port")
+    parser.add_argument("--port", required=True, help="a device, tcp://host:port or listen://host:port")
     parser.add_argument("--address", required=True, metavar="N", help="0-254; acbridge scan finds it")
     parser.add_argument("--baudrate", metavar="BAUD", help="without it, the usual rates are tried")
     parser.add_argument("--version", metavar="VER", help="for a unit that is silent to any other VER")

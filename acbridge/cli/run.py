@@ -21,6 +21,7 @@ def run(options: argparse.Namespace) -> int:
     site = load(options.config)
     logs.never_wait()
     logs.configure(site.config.log.level, site.config.log.format)
+    site.log_warnings()
 
     async def serve_and_exit() -> None:
         status = await serve(options.config, site)

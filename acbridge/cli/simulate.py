@@ -9,6 +9,7 @@ from pathlib import Path
 from acbridge.cli import simulate_modem
 from acbridge.cli.common import Failed, add_profiles_dir, add_seconds, open_catalog, option, stop_signal
 from acbridge.cli.dtu_options import add_simulated_dtu_options, simulated_dtu
+from acbridge.cli.simulate_replay import replayed
 from acbridge.config.model import to_password
 from acbridge.config.web import to_listen_address
 from acbridge.dialects.catalog import Catalog
@@ -29,6 +30,7 @@ EXAMPLE = f"""\
   acbridge simulate --tcp 127.0.0.1:4001 tower2021@1 emerson@7 --fault flip/3
   acbridge simulate --connect 127.0.0.1:4001 --hello hilltop tower2021@1
   acbridge simulate tower2021@0 v30@2 --fault scale=10@0 --fault deaf_after_write
+  acbridge simulate --replay unit.txt --link /tmp/desk
   acbridge simulate --modem --interface 5550101:0878793131:1234 --report-mask 0x3F --fault busy/2
 
 while it runs, type:
@@ -45,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "units", nargs="*", metavar="DIALECT[@ADDRESS]", help="one of each dialect if none is named"
     )
+    parser.add_argument("--replay", type=Path, metavar="FILE", help="units that answer as a capture's did")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--link", type=Path, metavar="PATH", help="a stable name for the pty")
     where.add_argument(
@@ -78,12 +81,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     catalog = open_catalog(options)
     interfaces = simulate_modem.interfaces(options, catalog)
-    units = [*interfaces] or _units(options, catalog)
-    direct = options.framing == "daikin" and not options.modem
-    if direct and not (len(units) == 1 and isinstance(units[0], SimulatedInterface)):
-        raise Failed("--framing daikin carries one daikin interface, and nothing else", 2)
-    rates = {unit.profile.spec.baudrate for unit in units}
-    baudrate = (rates.pop() if len(rates) == 1 else 9600) if options.baudrate is None else options.baudrate
+    if options.replay:
+        units, direct, usual_rate = replayed(options, catalog)
+    else:
+        units = [*interfaces] or _units(options, catalog)
+        direct = options.framing == "daikin" and not options.modem
+        if direct and not (len(units) == 1 and isinstance(units[0], SimulatedInterface)):
+            raise Failed("--framing daikin carries one daikin interface, and nothing else", 2)
+        rates = {unit.profile.spec.baudrate for unit in units}
+        usual_rate = rates.pop() if len(rates) == 1 else 9600
+    baudrate = usual_rate if options.baudrate is None else options.baudrate
     if baudrate < 300:
         raise Failed("--baudrate must be at least 300", 2)
     for fault in options.fault:

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from acbridge.bus.spec import BusSpec, ModemSpec
 from acbridge.config.checks import Checks, peek
+from acbridge.config.doubts import warn_of_doubts
 from acbridge.config.dtu import to_network
 from acbridge.config.expansion import Expansion
 from acbridge.config.model import BusConfig, Config, UnitConfig
@@ -15,8 +16,10 @@ from acbridge.config.modem import MODEM_TIMEOUT, to_interface_id
 from acbridge.config.mqtt import check_mqtt
 from acbridge.config.web import check_web
 from acbridge.dialects.catalog import Catalog
+from acbridge.files.problems import Problem
 from acbridge.files.reading import YamlFile
 from acbridge.files.validation import validate
+from acbridge.logs import log
 from acbridge.units.spec import UnitSpec
 from acbridge.units.validation import Permissions
 from acbridge.wire.hello import to_hello
@@ -32,6 +35,7 @@ class Site:
     web_password: str | None = field(repr=False)
     variables: frozenset[str] = frozenset()
     """Those of the environment that the file uses."""
+    warnings: tuple[Problem, ...] = ()
 
     @property
     def root_topic(self) -> str:
@@ -45,6 +49,10 @@ class Site:
         except UnicodeEncodeError:  # the locale cannot spell it
             name = os.fsdecode(name.encode())
         return self.state_dir / name
+
+    def log_warnings(self) -> None:
+        for warning in self.warnings:
+            log.warning("a doubt about the configuration", doubt=str(warning))
 
     def effective(self) -> dict[str, Any]:
         """The configuration with every default filled in and every secret masked."""
@@ -83,9 +91,12 @@ def build(file: YamlFile) -> Site:
     file.check()
     assert config is not None
     buses = [_bus(config, bus, catalog) for bus in config.buses]
-    return Site(
-        config, catalog, buses, _state_dir(config), password, web_password, frozenset(expansion.variables)
+    warn_of_doubts(file, config)
+    variables, warnings = (
+        frozenset(expansion.variables),
+        tuple(sorted(file.warnings, key=lambda w: w.line or 0)),
     )
+    return Site(config, catalog, buses, _state_dir(config), password, web_password, variables, warnings)
 
 
 def _state_dir(config: Config) -> Path:

@@ -68,7 +68,8 @@ class YamlFile:
             for pattern, fix in LOOKALIKES:
                 if text and pattern.search(text, 0, 200):
                     self.problems.append(Problem(self.path, number, (), fix))
-        return FileError(self.problems)
+        # What was only doubtful may be the cause.
+        return FileError(self.problems + [w._replace(message=f"warning: {w.message}") for w in self.warnings])
 
     def _read(self) -> str:
         try:
