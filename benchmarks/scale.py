@@ -5,24 +5,46 @@ import os
 import sys
 import time
 
-from acbridge.simulator.broker import child
 from benchmarks.meters import cpu_seconds, resident_mib
 from benchmarks.stage import FULL, Stage
 
-IMPORTS = "import paho.mqtt.client, serial_asyncio_fast, structlog, yaml; from pydantic import BaseModel"
-WITHOUT_RICH = f"import sys; sys.modules['rich'] = None; {IMPORTS}"
+# The daemon, which at its end lists the modules that it has loaded and that are not its own.
+LISTING = """
+import os, sys
+from acbridge.cli import main
+def exit(status, exit=os._exit):
+    print("loaded:", *(name for name in sys.modules if not name.startswith(("acbridge", "_"))), flush=True)
+    exit(status)
+os._exit = exit
+main(sys.argv[1:])
+"""
+IMPORTS = """
+import sys
+sys.modules["rich"] = None  # structlog would load it, and the daemon does not
+for name in sys.argv[1:]:
+    try:
+        __import__(name)
+    except ImportError:  # an alias that its package makes
+        pass
+input(".")
+"""
 NOTHING = "nothing/at/all"
 
 
-async def bare(code):
-    """The seconds and the memory that importing takes."""
-    began = time.time()
+async def dependencies():
+    """Every library module, Python's own too, that a running daemon has loaded."""
+    async with Stage(1) as stage:
+        stage.command = [sys.executable, "-c", LISTING]
+        await stage.start()
+        await stage.daemon.stop()
+        return stage.log.partition("loaded:")[2].splitlines()[0].split()
+
+
+async def bare(modules):
+    """The seconds and the memory that importing these takes."""
+    began, pipe = time.time(), asyncio.subprocess.PIPE
     process = await asyncio.create_subprocess_exec(
-        sys.executable,
-        "-uc",
-        f"{code}; input('.')",
-        stdin=asyncio.subprocess.PIPE,
-        stdout=asyncio.subprocess.PIPE,
+        sys.executable, "-uc", IMPORTS, *modules, stdin=pipe, stdout=pipe
     )
     await process.stdout.read(1)
     figures = time.time() - began, resident_mib(process.pid)
@@ -51,13 +73,24 @@ async def ten_buses():
         await load(10, poll=FULL),
     )
     return {
-        "resident with 32 units, MiB": memory,
-        "resident, ratio to the imports": memory / (await bare(IMPORTS))[1],
-        "resident, ratio to the imports without rich": memory / (await bare(WITHOUT_RICH))[1],
         "CPU with one full bus, % of a core": 100 * cpu,
         "10 buses, ratio of exchanges": rate_10 / rate,
         "10 buses, ratio of CPU for each exchange": (cpu_10 / rate_10) / (cpu / rate),
         "10 buses, KiB for each further unit": (memory_10 - memory) * 1024 / 288,
+    }
+
+
+async def memory():
+    floor = (await bare(await dependencies()))[1]
+    async with Stage(32, watch=NOTHING) as stage:
+        stage.config["history"] = {"every": 1}  # so that its file has been written by the end
+        await stage.start()
+        await asyncio.sleep(45)
+        resident = resident_mib(stage.daemon.it.pid)
+    return {
+        "resident with 32 units and history, MiB": resident,
+        "its dependencies alone, MiB": floor,
+        "resident, ratio to the dependencies": resident / floor,
     }
 
 
@@ -80,19 +113,22 @@ async def hundred_buses():
 
 
 async def start_up():
-    async with Stage(1, watch="acbridge/+/+/analog") as stage:
-        stage.save()
-        async with child(*stage.command, "check", "-c", stage.file, log=stage.log_file) as warm_up:
-            await warm_up.wait()
-        imports, lean = (await bare(IMPORTS))[0], (await bare(WITHOUT_RICH))[0]
-        began = time.time()
-        await stage.daemon.start()
-        await stage.until(lambda: stage.get("ac1/analog"))
-        took = stage.watcher.last_at - began
-        wire = sum(e.wire_time for e in stage.tap.exchanges if e.answered and e.ended < stage.watcher.last_at)
+    """The least of five of each, since whatever disturbs a start only makes it longer."""
+
+    async def to_first_request():
+        async with Stage(1, watch=NOTHING) as stage:
+            stage.save()
+            began = time.time()
+            await stage.daemon.start()
+            await stage.until(lambda: stage.tap.exchanges)
+            return stage.tap.exchanges[0].began - began
+
+    modules = await dependencies()
+    ours, floor = map(
+        min, zip(*[(await to_first_request(), (await bare(modules))[0]) for _ in range(5)], strict=True)
+    )
     return {
-        "start to first document, s": took,
-        "of which on the wire, s": wire,
-        "the rest, ratio to the imports": (took - wire) / imports,
-        "the rest, ratio to the imports without rich": (took - wire) / lean,
+        "start to first request, s": ours,
+        "importing its dependencies, s": floor,
+        "start, ratio to the dependencies": ours / floor,
     }
