@@ -11,18 +11,23 @@ from statistics import median
 
 import acbridge
 from acbridge.simulator.broker import mosquitto
-from benchmarks import fleet, scale, wire
+from benchmarks import crowded, fleet, history, scale, store, wire
 from benchmarks.meters import stolen_seconds
 
 ALONE = (
     wire.full_wire,
     wire.command,
+    crowded.crowded_start,
     scale.start_up,
+    history.history_disk,
+    history.history_chart,
+    history.page_load,
+    store.draining,
     scale.ten_buses,
     scale.hundred_buses,
     fleet.broker_restart,
 )
-SIDE_BY_SIDE = (wire.dead_units, wire.comeback, wire.alarm, wire.far_broker, scale.idle, fleet.traffic)
+SIDE_BY_SIDE = (crowded.crowded_alarm, scale.memory, wire.dead_units, wire.comeback, wire.alarm, wire.far_broker, scale.idle, fleet.traffic)
 """These wait for the wire or the clock, so their runs can share the machine."""
 MEASUREMENTS = {measure.__name__: measure for measure in ALONE + SIDE_BY_SIDE}
 

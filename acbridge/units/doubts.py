@@ -13,6 +13,7 @@ from acbridge.wire.outcome import Cause, Failure
 _ODD_REPLIES_TO_MISMATCH = 3
 _LONGEST_START = 120.0
 """A unit that has measured nothing for longer has lost its only sensor, or is never asked."""
+_USUAL_IDENTITY_LENGTHS = (34, 60, 64, 70)
 _NO_START_WITHIN = 3.0
 """A unit that measured this lately cannot have lost its power and begun to answer again."""
 
@@ -68,6 +69,8 @@ class Doubts:
     def could_be_another_reply(self, read: Read, reading: Reading) -> bool:
         """Beside a client whose requests we do not hear, any reply may be the one to any other read."""
         profile = self._unit.profile
+        if read.spec.identity and len(reading.reply.data) not in _USUAL_IDENTITY_LENGTHS:
+            return True  # any text passes for a model
         if read.request.own:
             return bool(read.request.data)  # the reply names its command, but not its line
         # A reply with our P in its place and no strange code is not taken for one that has only our length.
