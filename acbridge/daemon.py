@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 _EVENTS_OFFERED_AGAIN = 500
 _STOP_WITHIN = 1.7
+_AFTER_HANGING_UP = 1.0
+"""A modem may take 8 s to hang up, and the broker and the disk still need their time."""
 _DISK_GRACE = 0.2
 _LOAD_WITHIN = 30.0
 _RENEW_CLAIM = 2.0
@@ -83,6 +85,8 @@ class Daemon:
         renewal.cancel()
         notify("STOPPING=1")
         await self._buses.stop()
+        if any(bus.spec.modem for bus in self._buses.by_id.values()):
+            self._stop_by = max(self._stop_by or 0, now() + _AFTER_HANGING_UP)
         noted = loop.run_in_executor(None, self._claim.note_stop)
         within = (self._stop_by or 0) - now()
         servers = [self._servers.close()] if self._servers else []
@@ -112,6 +116,7 @@ class Daemon:
             return
         old, self._site = self._site, site
         logs.configure(site.config.log.level, site.config.log.format)
+        site.log_warnings()
         self._history.configure(*_history_settings(site))
         before = {unit.id for unit in self._buses.units()}
         started = await self._buses.apply(site.buses)

@@ -27,7 +27,16 @@ ALONE = (
     scale.hundred_buses,
     fleet.broker_restart,
 )
-SIDE_BY_SIDE = (crowded.crowded_alarm, scale.memory, wire.dead_units, wire.comeback, wire.alarm, wire.far_broker, scale.idle, fleet.traffic)
+SIDE_BY_SIDE = (
+    crowded.crowded_alarm,
+    scale.memory,
+    wire.dead_units,
+    wire.comeback,
+    wire.alarm,
+    wire.far_broker,
+    scale.idle,
+    fleet.traffic,
+)
 """These wait for the wire or the clock, so their runs can share the machine."""
 MEASUREMENTS = {measure.__name__: measure for measure in ALONE + SIDE_BY_SIDE}
 

@@ -75,7 +75,7 @@ class Inbox:
             refusal.reject(
                 "bad_payload", f"this unit has no such group; {suggestion(group, unit.profile.points)}"
             )
-        elif unit.online:
+        elif unit.online or bus.spec.modem:  # behind a modem, only a call brings a unit back
             bus.get(unit, (group,) if group else tuple(unit.profile.points))
         else:
             self._publisher.status(unit)

@@ -27,7 +27,7 @@ class Publisher:
             document, rank = unit.documents[group], Rank.ALARM if group == "alarm" else Rank.DOCUMENT
             topic = f"{self._root}/{unit.id}/{group}"
             self._outbox.put(Message(rank, topic, lambda: to_json(document.as_json())))
-            if self.refresh:
+            if self.refresh and not unit.spec.phone:  # behind a modem, documents go out with each call
                 self._sent_at[unit, group] = now()
                 self._sent_at.move_to_end((unit, group))
 

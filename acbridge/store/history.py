@@ -111,7 +111,9 @@ class History:
 
     def _sample(self, when: int) -> None:
         for unit in self._units():
-            if unit.online:
+            read_at = max((document.time for document in unit.documents.values()), default=0)
+            # Between its calls, a unit behind a modem is online, and nothing is known of it.
+            if unit.online and (not unit.spec.phone or when / 1000 - read_at <= self.every):
                 row: Row = {"time": when, EVERY: self.every}
                 for column, (group, name) in kept_points(unit.profile).items():
                     row[column] = document.points[name] if (document := unit.documents.get(group)) else None
