@@ -41,7 +41,8 @@ async def test_units_of_one_interface_share_a_call_alarms_first_and_every_docume
 
 async def test_the_interface_as_a_whole_is_a_unit_too():
     async with DialRig(WHOLE | {"access": "service"}) as rig:
-        assert await rig.set(report_mask=63) == ("confirmed", {"report_mask": 63})
+        settings = {"report_number": "5550100", "report_mask": 63}
+        assert await rig.set(**settings) == ("confirmed", settings)
         assert rig.doc("settings")["redial_count"] == 16
 
 
