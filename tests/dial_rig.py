@@ -80,11 +80,16 @@ class DialRig(Rig):
     def get(self, unit="ac1"):
         self.bus.get(self.bus.units[unit], ("analog",))
 
+    @property
+    def about_to_connect(self):
+        """A call is over in a moment, and `until` must not sleep through it."""
+        return self.wire.off_hook and now() - self.times(("ATD", "ATA"))[-1] > self.wire.connect_after - 1
+
     async def until(self, condition, within=120):
         deadline = now() + within
         while not condition():
             assert now() < deadline, (self.requests[-5:], self.unit.link)
-            await asyncio.sleep(0.02 if self.wire.far_end else 0.5)
+            await asyncio.sleep(0.01 if self.wire.far_end or self.about_to_connect else 0.5)
 
     async def calls(self, count):
         """Until this many calls are over, and the modem is ready for the next."""

@@ -372,7 +372,7 @@ async def test_a_stop_hangs_up_at_any_moment(after, stubborn):
 
 async def test_a_reload_hangs_up_and_makes_only_the_calls_that_are_still_due():
     async with DialRig(NORTH, SOUTH) as rig:
-        await rig.until(lambda: len(rig.times("410")) == 2)
+        await rig.until(lambda: len(rig.times("410")) >= 2)
         rig.keys["timeout"] = 3
         await rig.reload()
         assert not rig.wire.off_hook
