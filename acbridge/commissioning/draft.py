@@ -60,8 +60,10 @@ def draft(catalog: Catalog, record: Record) -> str | None:
     replies = record.replies
     if not (given := [request for request in replies if request.command in OUTLINES]):
         return None
-    base = _at_best_scale(catalog, likenesses(catalog, replies)[0].profile, replies)
-    named = {read.request: read for read in _believable(base, replies)}
+    nearest = likenesses(catalog, replies)[0]
+    base = _at_best_scale(catalog, nearest.profile, replies)
+    is_akin = 2 * len(nearest.fitting) >= len(given)  # one reply among several may fit by chance
+    named = {read.request: read for read in _believable(base, replies) if is_akin}
     own = {group: dict[str, object](points) for group, points in base.spec.points.items() if named}
     reads: list[str] = []
     for request in given:
@@ -158,9 +160,11 @@ def _numbered(request: Request, data: str, own: dict[str, dict[str, object]]) ->
     for role, text in parts:
         if role == "word":
             name = f"{'byte' if size == 2 else 'word'}_{(number := number + 1)}"
-            own.setdefault(group, {})[name] = {"kind": "number"}
+            own.setdefault(group, {})[name] = {"kind": "alarm" if group == "alarm" else "number"}
             note = text if (value := hex_value(text)) is None else f"{text} is {value}"
-            yield _field(name if size < 8 else _flow({"point": name, "size": size}), note)
+            # An alarm of unknown meaning must still be raised: as vendor_XX.
+            keys = {"values": {0: "ok"}} if group == "alarm" else {"size": size} if size > 4 else {}
+            yield _field(_flow({"point": name, **keys}) if keys else name, note)
         elif role != "flag":
             yield _field(
                 "count" if role == "count" else _flow({"point": "reserved", "size": len(text)}), text

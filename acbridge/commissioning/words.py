@@ -49,7 +49,8 @@ def parts_of(command: str, data: str) -> list[Part]:
         return [*flag, *words(data[start:at]), Part(role, data[at : at + 2]), *words(data[at + 2 :])]
 
     for start in starts:
-        if is_count(start + usual * size):
+        # A few switches that are 00 or 01 look like a P all too easily.
+        if is_count(start + usual * size) and len(data) > 8:
             return cut(start, start + usual * size, "count")
     if size == 2:
         return cut(0)

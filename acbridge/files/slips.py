@@ -20,6 +20,7 @@ LOOKALIKES = tuple(
             rf"^[^#]*?{_INVISIBLE}",
             "an invisible character, as copying from a web page leaves; retype the line",
         ),
+        (r"^\s*```", "``` belongs to the page that this was copied from; delete the line"),
         (r"^[\s-]*[a-z_]+:[^\s/]", "the colon needs a space after it"),
         (r"^[^#]*\{[^#]*:\s+\$\{", 'inside braces, put quotes around "${NAME}"'),
         (r"^[^#]*\{[^#}\"']* #.*\}", "# begins a comment, which hides the }; put text with # in quotes"),

@@ -19,7 +19,7 @@ STANDARD_READS = {b"41", b"42", b"43", b"44", b"46", b"47", b"4D", b"4F", b"51"}
 STRANGER = {
     "4F": frame("22016000"),
     "42": frame("22016000", "010C01C200DD0141"),
-    "43": frame("22016000", "010100"),
+    "43": frame("22016000", "010101"),
     "44": frame("22016000", "0000F000"),
     "47": frame("22016000", "00F0017C"),
     "4D": frame("22016004"),
@@ -66,7 +66,9 @@ async def test_a_stranger_gets_numbered_words(tmp_path):
     async with again:
         await again.online()
         assert again.doc("analog") == {"word_1": 268, "word_2": 450, "word_3": 221, "word_4": 321}
-        assert again.doc("alarm")["byte_3"] == 240
+        assert again.doc("alarm")["byte_3"] == "vendor_F0"
+        assert again.doc("alarm")["active"] == ["byte_3"]
+        assert again.doc("switch") == {"byte_1": 1, "byte_2": 1, "byte_3": 1}  # and not a P of 1
 
 
 @pytest.mark.looptime

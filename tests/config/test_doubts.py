@@ -62,6 +62,7 @@ def test_no_doubt(loaded, old, new):
         (", dialect", ",\u202fdialect", "8: a no-break or full-width space is beside a key"),
         ("port: ", "\u200bport: ", "6: an invisible character"),
         ("一号机", "空调 #1", "8: # begins a comment"),
+        ("site:", "```yaml\nsite:", "1: ``` belongs to the page"),
         ("hilltop", "#1", "1: site: warning: # began a comment"),
     ],
 )
