@@ -119,7 +119,7 @@ class Calm:
         quirks, names = unit.quirks, {name for _, name in wanted}
         held = [r for r, points in unit.points.items() if unit.clock_point in points and "clock" in names]
         held += [r for r, points in unit.points.items() if set(points) & set(wanted)]
-        if quirks.ignores or set(held) & set(quirks.lacks):
+        if quirks.ignores or unit.measures_nothing or set(held) & set(quirks.lacks):
             return False
         if quirks.coupled and "heat_setpoint" in names and len(names) > 1:
             return False

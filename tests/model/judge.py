@@ -59,8 +59,8 @@ class Witness:
         unit = self.unit
         if not self.online:
             return f"it is offline ({self.problem})"
-        if all(value is None for value in unit.shows(unit.measuring).values()):
-            return None  # with no sensor left, it cannot be told from a unit that is starting
+        if unit.measures_nothing:
+            return None
         due = unit.shows(request)
         due.pop(unit.clock_point, None)
         if request in unit.quirks.lacks:

@@ -90,6 +90,11 @@ class Unit:
         self.reads[request](page := Page(self))
         return page.shown
 
+    @property
+    def measures_nothing(self):
+        """With no sensor left it cannot be told from a unit that is starting, so less is promised."""
+        return all(value is None for value in self.shows(self.measuring).values())
+
     def read(self, request):
         starting = now() < self.board.starting_until
         if starting or request not in self._cache:
