@@ -6,6 +6,7 @@ import contextlib
 import json
 import logging
 import os
+import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -98,6 +99,7 @@ class Fleet:
             while await self.load(3) > 10:  # it announces every unit
                 pass
             figures["no DTU connected: CPU, %"] = await self.load(seconds / 2)
+            print(f"{len(self.dtus)} DTUs connect", file=sys.stderr)
             figures["no DTU connected: log lines"] = site.log.count("\n")
             figures["until all are online, s"], figures["CPU until then, s"] = await self.connect(stack)
             await asyncio.sleep(seconds / 2)

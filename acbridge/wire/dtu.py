@@ -12,6 +12,7 @@ from ipaddress import IPv4Address, IPv6Address
 from acbridge.monotonic import now
 from acbridge.wire.caller import Caller
 from acbridge.wire.heartbeats import Heartbeats
+from acbridge.wire.sockets import unread
 from acbridge.wire.spec import WireSpec
 
 _MOST_SETTLING = 1.0
@@ -77,6 +78,9 @@ class Connection(asyncio.Protocol):
         self._heartbeats = Heartbeats(dtu.spec.hello or b"", dtu.spec.direct)
         self._loan: _Loan | None = None
         self._unanswered_since: float | None = None
+        self._before_request = 0
+        """So many of the next bytes came before the last request left."""
+        self._in_doubt = False
         self._transport.set_protocol(self)
         self._heartbeats.strip(caller.received)
 
@@ -100,14 +104,18 @@ class Connection(asyncio.Protocol):
             self._lost("it fell silent, so it was closed")
         elif self._transport.get_write_buffer_size() > _MOST_UNSENT:
             self._lost("it takes no more bytes, so it was closed")
-        else:
+        elif not self._transport.is_closing():
+            self._before_request, self._in_doubt = unread(self._transport), False
             self._heartbeats.start_over()  # as the wire does: a frame begun before a request is no reply
             self._transport.write(data)
 
     def data_received(self, data: bytes) -> None:
         self._unanswered_since = None
         frames = self._heartbeats.strip(data)
-        if frames is not None and self._loan and not self._loan.is_closing():
+        # A busy daemon may ask before it has read a late reply. That request goes without an answer.
+        self._in_doubt |= self._heartbeats.start in data[: self._before_request]
+        self._before_request = 0
+        if frames is not None and not self._in_doubt and self._loan and not self._loan.is_closing():
             self._dtu.patience = 0
             self._loan.protocol.data_received(frames)
 

@@ -31,7 +31,7 @@ class Heartbeats:
         self.use_framing(direct)
 
     def use_framing(self, direct: bool) -> None:
-        self._start = b"\x02" if direct else b"~"
+        self.start = b"\x02" if direct else b"~"
         self._splitter: type[DaikinSplitter | Splitter] = DaikinSplitter if direct else Splitter
         self.start_over()
 
@@ -50,7 +50,7 @@ class Heartbeats:
             if not self._held:
                 return passed or None
             if not self._begun:
-                passed, self._begun = passed + self._start, True
+                passed, self._begun = passed + self.start, True
             if (frame := self._take_frame()) is None:
                 return passed
             passed, self._begun = passed + frame[1:], False
@@ -64,7 +64,7 @@ class Heartbeats:
             return
         if len(self._hello) > 1:  # a hello in hex may hold the byte that starts a frame
             self._held = self._held.removeprefix(self._hello)
-        between, start, rest = self._held.partition(self._start)
+        between, start, rest = self._held.partition(self.start)
         self._held = start + rest
         self._remember(between)
 
@@ -95,10 +95,10 @@ class Heartbeats:
 
     def _mendings(self) -> Iterator[tuple[bytes, bool]]:
         for body in dict.fromkeys((_without(self._held[1:], self._hello), self._held[1:])):
-            yield self._start + body, True
+            yield self.start + body, True
             for heartbeat in (*self._seen, *self._packets):
                 if heartbeat in body:
-                    yield self._start + _without(body, heartbeat), heartbeat in self._seen
+                    yield self.start + _without(body, heartbeat), heartbeat in self._seen
 
 
 def _without(data: bytes, heartbeat: bytes) -> bytes:

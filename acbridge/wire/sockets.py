@@ -2,9 +2,12 @@
 
 import asyncio
 import contextlib
+import fcntl
 import os
 import resource
 import socket
+import sys
+import termios
 
 _OPTIONS = ("TCP_KEEPIDLE", "TCP_KEEPINTVL", "TCP_KEEPCNT", "TCP_USER_TIMEOUT")
 # A serial server that vanished without a word is noticed within about 20 s.
@@ -26,6 +29,12 @@ def raise_descriptor_limit() -> int:
     with contextlib.suppress(OSError, ValueError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
     return resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+
+
+def unread(transport: asyncio.BaseTransport) -> int:
+    """How many bytes have arrived that the event loop has not yet handed over."""
+    count = fcntl.ioctl(transport.get_extra_info("socket").fileno(), termios.FIONREAD, bytes(4))
+    return int.from_bytes(count, sys.byteorder)
 
 
 def keep_alive(transport: asyncio.BaseTransport, *, cellular: bool = False) -> None:

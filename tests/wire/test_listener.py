@@ -7,9 +7,14 @@ import socket
 
 import pytest
 
+from acbridge.protocol.frame import Frame
+from acbridge.protocol.messages import Addressed, Request
 from acbridge.simulator.broker import LOOPBACK
 from acbridge.simulator.faults import Fault
 from acbridge.wire import caller, dtu
+from acbridge.wire.port import expect_dtus
+from acbridge.wire.spec import WireSpec
+from acbridge.wire.wire import Wire
 from tests.dtus import Centre
 from tests.site import until
 
@@ -121,6 +126,18 @@ async def test_a_new_connection_replaces_the_old_and_no_reply_crosses(centre):
         port.wire.receive(await reader.readuntil(b"\r"))
         temperatures.add(centre.unit("a-1").documents["analog"].points["return_temperature"])
     assert (23 in temperatures, 55 in temperatures, centre.offline) == (True, False, [])
+
+
+async def test_a_reply_that_lay_unread_when_a_request_left_is_not_its_answer(centre):
+    spec = WireSpec("a", f"listen://{LOOPBACK}:{centre.port}", 9600, timeout=0.2, hello=b"a")
+    wire = Wire(spec)
+    opening = asyncio.create_task(wire.open())
+    _, writer = await centre.call(b"a")
+    await opening
+    writer.write(Frame(0x20, 1, 0x60, 0, "00DC").encode())
+    outcome = await wire.exchange(Addressed(1, 0x20, Request("42")))
+    expect_dtus((), instead_of=[spec])
+    assert outcome.problem == "no_reply"
 
 
 async def test_two_dtus_with_one_hello_are_named(centre, logged):
