@@ -86,6 +86,7 @@ class ListeningBus(Bus):
                 self._take(unit, read, unit.readings.decode(read, reply._replace(data=data)))
             elif reply.code == RTN_UNKNOWN:
                 self._evidence[unit][read] = None
+                self._doubts[unit].lacking.add(read)
                 if unit.online:
                     unit.take(read, None)
 
@@ -124,6 +125,7 @@ class ListeningBus(Bus):
             unit.go_offline("dialect_mismatch", objection)
             return
         doubts = self._doubts[unit] = Doubts(unit, can_ask=False)
+        doubts.lacking = {read for read, reading in heard.items() if reading is None}
         for read in sorted(heard, key=lambda read: (not read.measures, read not in unit.profile.scale_reads)):
             if (reading := heard[read]) and now() - reading.at < UNHEARD_LIMIT:
                 doubts.take(read, reading)

@@ -21,6 +21,8 @@ _NO_START_WITHIN = 3.0
 class Doubts:
     def __init__(self, unit: Unit, *, can_ask: bool) -> None:
         self._unit, self._can_ask = unit, can_ask
+        self.lacking: set[Read] = set()
+        """The reads that the unit last said it does not have."""
         self._of_subs: dict[Unit, Doubts] = {}
         self._odd_replies: dict[Read, int] = {}
         self._blank_since: dict[Read, float] = {}
@@ -97,13 +99,9 @@ class Doubts:
     @property
     def analog_read(self) -> Read | None:
         """The read that shows whether the unit is starting."""
-        latest = self._unit.readings.latest
         for read in self._unit.profile.reads_of("analog"):
-            if (
-                read not in latest
-                or read in self._blank_since
-                or ((last := latest[read]) and isinstance(last.decoded, Decoded))
-            ):
+            last = self._unit.readings.latest.get(read)
+            if read not in self.lacking and not (last and isinstance(last.decoded, Misfit)):
                 return read
         return None
 
@@ -120,30 +118,29 @@ class Doubts:
         ):
             return False
         since, latest = self._blank_since.setdefault(read, reading.at), self._unit.readings.latest
-        if read not in latest:
-            since -= _NO_START_WITHIN
-        if since < self._measuring_at <= reading.at:
+        earliest = since if read in latest else since - _NO_START_WITHIN
+        if self._can_ask:
+            earliest = max(earliest, reading.at - _NO_START_WITHIN)
+        if earliest < self._measuring_at <= reading.at:
             return False
-        analog = latest.get(self.analog_read)
-        measures_zeros = analog and analog.is_blank and "0000" in analog.reply.data
-        return bool(measures_zeros) or now() - since < _LONGEST_START
+        return _has_zeros_only(latest.get(self.analog_read)) or now() - since < _LONGEST_START
 
     def is_starting(self, read: Read) -> bool:
         """Whether this read's values are missing for now, and worth asking for again soon."""
         return now() - self._blank_since.get(read, -math.inf) < _LONGEST_START
 
     def take(self, read: Read, reading: Reading) -> bool:
-        """Publishes the reading, unless its zeros are in doubt: then alarms stand, and a switch is null."""
+        """Publishes as much of the reading as can be believed. False if that is nothing."""
         unit, decoded = self._unit, reading.decoded
+        self.lacking.discard(read)
         if self.may_be_starting(read, reading):
-            if read.spec.group != "alarm" or read not in unit.readings.latest:
-                unit.take(read, None)
-            return False
+            return self._take_all_but_alarms(read, reading)
         blank = read.measures and reading.is_blank
-        if blank and (read not in self._blank_since or read is self.analog_read):
+        sensorless = read in self._blank_since and not self.is_starting(read) and not _has_zeros_only(reading)
+        if read is self.analog_read and isinstance(decoded, Decoded):
+            self._measuring_at = reading.at if sensorless or not blank else -math.inf
+        elif blank and read not in self._blank_since:
             self._measuring_at = -math.inf
-        elif not blank and read is self.analog_read and isinstance(decoded, Decoded):
-            self._measuring_at = reading.at
         withheld = not blank and self._awaits_scale(read, reading)
         if blank or withheld:
             self._blank_since.setdefault(read, now())
@@ -151,6 +148,22 @@ class Doubts:
             self._blank_since.pop(read, None)
         unit.take(read, None if withheld else reading)
         return not withheld
+
+    def _take_all_but_alarms(self, read: Read, reading: Reading) -> bool:
+        """While zeros are in doubt, alarms stand. A switch state that is all zeros too is null."""
+        unit, decoded, last = self._unit, reading.decoded, self._unit.readings.latest.get(read)
+        if isinstance(decoded, Decoded) and decoded.blank == {"alarm"} and not reading.is_blank:
+            standing = dict.fromkeys(decoded.values["alarm"]) | alarms_of(last)
+            unit.take(
+                read,
+                reading._replace(
+                    decoded=decoded._replace(values=decoded.values | {"alarm": standing}), partial=True
+                ),
+            )
+            return True
+        if read.spec.group != "alarm" or read not in unit.readings.latest:
+            unit.take(read, None)
+        return False
 
     def _awaits_scale(self, read: Read, reading: Reading) -> bool:
         """Measurements wait for the reply that proves their scale. A listener makes do with a likely room."""
@@ -175,6 +188,11 @@ class Doubts:
         before = last.decoded.values if last and isinstance(last.decoded, Decoded) else {}
         groups = decoded.blank if reading.is_blank else decoded.blank & {"alarm", read.spec.group}
         return any(decoded.values[group] != before.get(group) for group in groups)
+
+
+def _has_zeros_only(analog: Reading | None) -> bool:
+    """Rather than fillers only, which a unit whose one sensor has failed sends for good."""
+    return analog is not None and analog.is_blank and "0000" in analog.reply.data
 
 
 def alarms_of(reading: Reading | None) -> dict[str, Value]:

@@ -263,6 +263,8 @@ class Reader:
         return outcome if believed else _STARTING
 
     def _strike(self, read: Read, failure: Failure) -> None:
+        if failure.cause is Cause.LACKING:
+            self._doubts.lacking.add(read)
         strikes = self._strikes[read] = self._strikes.get(read, 0) + 1
         if read in self._answered_at:
             self.schedule.retry(read, _RETRY if strikes < FAILURES_TO_OFFLINE else _STALE / 3)

@@ -23,6 +23,8 @@ class Reading(NamedTuple):
     time: float
     at: float
     """The same moment by the monotonic clock."""
+    partial: bool = False
+    """Its alarms are not the reply's, which are in doubt, but those from before."""
 
     @property
     def is_blank(self) -> bool:
@@ -53,7 +55,7 @@ class Readings:
     def decode(self, read: Read, reply: Reply) -> Reading:
         """Most replies are byte for byte the last one, and are not decoded again."""
         last = self.latest.get(read)
-        if last and last.reply.data == reply.data:
+        if last and last.reply.data == reply.data and not last.partial:
             return Reading(reply, last.decoded, time.time(), now())
         try:
             return Reading(reply, read.decode(reply.data), time.time(), now())
@@ -92,7 +94,9 @@ class Readings:
         if reading is None or isinstance(reading.decoded, Misfit) or (read.measures and reading.is_blank):
             return False
         return (
-            _HEX_OR_FILLER.fullmatch(reading.reply.data) is not None and self.reported["alarm"][alarm] is None
+            not reading.partial
+            and _HEX_OR_FILLER.fullmatch(reading.reply.data) is not None
+            and self.reported["alarm"][alarm] is None
         )
 
     def document(self, group: str) -> Points:

@@ -80,3 +80,33 @@ async def test_a_unit_at_another_scale_stays_offline_until_it_proves_the_right_o
         rig.fault(fault, **when)
         await asyncio.sleep(60)
         assert rig.documents == []
+
+
+async def test_an_interface_with_no_sensor_is_still_switched_while_the_end_of_an_alarm_is_in_doubt():
+    async with Rig("daikin") as rig:
+        rig.sim.set("analog", "return_temperature", None)
+        rig.sim.set("alarm", "filter", "fault")
+        await rig.online()
+        rig.sim.set("alarm", "filter", "ok")
+        assert await rig.set(power=False) == ("confirmed", {"power": False})
+        await asyncio.sleep(100)
+        assert rig.doc("alarm")["filter"] == "fault"
+        await asyncio.sleep(30)
+        assert rig.doc("alarm")["filter"] == "ok"
+        rig.sim.set("alarm", "filter", "fault")
+        await asyncio.sleep(3)
+        rig.sim.set("alarm", "filter", "ok")
+        await asyncio.sleep(3)
+        assert rig.doc("alarm")["filter"] == "ok"
+
+
+@pytest.mark.parametrize(("analog", "alarm"), [("lacking", "ok"), ("silent", "fault")])
+async def test_zeros_need_no_analog_reply_only_where_the_unit_has_none(analog, alarm):
+    async with Rig("tower2021") as rig:
+        rig.sim.set("alarm", "smoke", "fault")
+        await rig.online()
+        rig.sim.lacking.add("42") if analog == "lacking" else rig.fault("silent", command="42")
+        await asyncio.sleep(60)
+        rig.sim.set("alarm", "smoke", "ok")
+        await asyncio.sleep(20)
+        assert rig.doc("alarm")["smoke"] == alarm
