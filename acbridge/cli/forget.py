@@ -5,7 +5,6 @@ import uuid
 
 from acbridge.cli.common import Failed, add_config
 from acbridge.config.load import load
-from acbridge.config.mqtt import to_broker
 from acbridge.mqtt.client import Ended, Login
 from acbridge.mqtt.connection import Connection, hint_for
 from acbridge.mqtt.sweep import Sweep
@@ -26,11 +25,12 @@ def run(options: argparse.Namespace) -> int:
         raise Failed(f"{old} is the site of {options.config}; give the id that it had before", 2)
     sweep = Sweep(site.config, old)
     login = Login(site.config.mqtt, site.password, f"acbridge-forget-{uuid.uuid4().hex[:7]}")
+    connection = Connection(login)
     try:
-        asyncio.run(Connection(login).run_once(sweep.run))
+        asyncio.run(connection.run_once(sweep.run))
     except* (Ended, OSError) as errors:
         error = errors.exceptions[0]
-        raise Failed(f"{to_broker(site.config.mqtt.url)}: {error}; {hint_for(error)}") from None
+        raise Failed(f"{connection.broker}: {error}; {hint_for(error)}") from None
     if sweep.in_use:
         raise Failed(f"{old} is online, so it is in use; stop that gateway first")
     if sweep.refused:

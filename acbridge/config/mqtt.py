@@ -5,18 +5,21 @@ import os
 import re
 import ssl
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 from urllib.parse import quote, unquote, urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
-from acbridge.config.types import MASK, Masked, Seconds, Text, checked_by
+from acbridge.config.deadband import METERED, check_deadband
+from acbridge.config.types import MASK, Masked, Seconds, Text
 from acbridge.files.reading import YamlFile
-from acbridge.files.scalars import Boolean, Integer, one_of, plain, quoted
+from acbridge.files.scalars import Boolean, Integer, Number, one_of, plain, quoted, to_boolean
 from acbridge.files.validation import Section
 from acbridge.text import decode_file
 
 _MOST_PASSWORD_BYTES = 4096
+_MOST_NODES = 64
+_METERED = {"keepalive": 240, "refresh": 3600}
 _BROKER_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
 
 
@@ -62,8 +65,28 @@ def to_broker(text: str) -> Broker:
     raise ValueError("write it like mqtt://host:1883; the scheme is mqtt, mqtts, ws or wss")
 
 
-def _masked_url(url: str) -> str:
+def _urls(value: object) -> str | list[str]:
+    if isinstance(value, str):
+        to_broker(value)
+        return value.strip()
+    if not (isinstance(value, list) and 0 < len(value) <= _MOST_NODES):
+        raise ValueError(f"write one url like mqtt://host:1883, or a list of 1 to {_MOST_NODES}")
+    logins = set()
+    for number, url in enumerate(value, 1):
+        try:
+            broker = to_broker(url if isinstance(url, str) else "")
+        except ValueError as error:
+            raise ValueError(f"entry {number}: {error}") from None
+        logins.add((broker.username, broker.password))
+    if len(logins) > 1:
+        raise ValueError("the nodes of a cluster share one login; move it to mqtt.username and password")
+    return [url.strip() for url in value]
+
+
+def _masked_url(url: str | list[str]) -> object:
     """A query is masked whole: it is where a token goes."""
+    if isinstance(url, list):
+        return list(map(_masked_url, url))
     url = re.sub(r"^([^:]*:[^:]*):.*@", rf"\1:{MASK}@", url, flags=re.DOTALL)
     return re.sub(r"([?#]).+", rf"\1{MASK}", url, count=1, flags=re.DOTALL)
 
@@ -89,11 +112,9 @@ class TlsConfig(Section):
 
 
 class MqttConfig(Section):
-    url: Annotated[
-        str,
-        checked_by(to_broker),
-        PlainSerializer(_masked_url),
-    ] = Field(default="mqtt://localhost:1883", repr=False)
+    url: Annotated[str | list[str], PlainValidator(_urls), PlainSerializer(_masked_url)] = Field(
+        default="mqtt://localhost:1883", repr=False
+    )
     username: Text | None = None
     password: Annotated[str | None, Masked] = Field(default=None, repr=False)
     password_file: Text | None = None
@@ -104,6 +125,22 @@ class MqttConfig(Section):
     refresh: Seconds = 60
     command_ttl: Annotated[Seconds, Field(gt=0)] = 30
     keepalive: Annotated[Integer, Field(ge=1, le=65_535)] = 30
+    deadband: dict[str, Annotated[Number, Field(ge=0)]] = Field(default_factory=dict)
+    metered: Boolean = False
+
+    @property
+    def nodes(self) -> list[Broker]:
+        return [to_broker(url) for url in ([self.url] if isinstance(self.url, str) else self.url)]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _metered_defaults(cls, data: Any) -> Any:
+        with contextlib.suppress(ValueError):  # the key's own validator reports it
+            if isinstance(data, dict) and to_boolean(data.get("metered")):
+                data = data | {key: value for key, value in _METERED.items() if data.get(key) is None}
+                if isinstance(bands := data.get("deadband"), dict | None):
+                    data["deadband"] = METERED | (bands or {})
+        return data
 
 
 class HomeAssistantConfig(Section):
@@ -128,7 +165,8 @@ def check_mqtt(file: YamlFile, data: object) -> str | None:
         mqtt = MqttConfig.model_validate(data or {})
     except ValueError:
         return None
-    broker, tls = to_broker(mqtt.url), mqtt.tls
+    check_deadband(file, mqtt.deadband)
+    broker, tls = mqtt.nodes[0], mqtt.tls
     password = mqtt.password or broker.password
     if mqtt.password_file and password:
         file.report(("mqtt", "password_file"), "a password is given too; keep one of them")
@@ -145,7 +183,7 @@ def check_mqtt(file: YamlFile, data: object) -> str | None:
     missing = [key for key, name in files.items() if not os.access(name, os.R_OK)]
     for key in missing:
         file.report(("mqtt", "tls", key), f"{files[key]} is missing, or this user may not read it")
-    if files and not broker.secure:
+    if files and not all(node.secure for node in mqtt.nodes):
         file.report(("mqtt", "tls"), "TLS files have no effect on this url; use mqtts:// or wss://")
     if tls.key_file and not tls.cert_file:
         file.report(("mqtt", "tls", "cert_file"), "key_file needs its certificate; add it")

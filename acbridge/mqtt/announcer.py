@@ -17,7 +17,7 @@ class Announcer:
 
     def __init__(self, site: Lasting, on_done: Callable[[str], None]) -> None:
         self._discovery, self._buses, self._leftovers = site.discovery, site.buses, site.leftovers
-        self._outbox, self._sender = site.outbox, site.sender
+        self._outbox, self._sender, self._ledger = site.outbox, site.sender, site.ledger
         self._on_done = on_done
         self._due: dict[str, None] = {}
         self._wake = asyncio.Event()
@@ -38,6 +38,7 @@ class Announcer:
     def start_again(self) -> None:
         """Send every part of what is announced from now on."""
         self._delivered.clear()
+        self._ledger.clear()
 
     async def run(self) -> None:
         try:
@@ -75,7 +76,11 @@ class Announcer:
         await self._send(id, announcement.messages)
 
     async def _send(self, id: str, messages: Mapping[str, bytes]) -> bool:
-        news = [(topic, data) for topic, data in messages.items() if self._delivered.get(topic) != hash(data)]
+        news = [
+            (topic, data)
+            for topic, data in messages.items()
+            if self._delivered.get(topic) != hash(data) and not self._ledger.has(topic, data)
+        ]
         # One goes alone first: where discovery is denied, the others would be refused for nothing.
         for batch in news[:1], news[1:]:
             answers = await asyncio.gather(*(self._outbox.deliver(Rank.DISCOVERY, *each) for each in batch))

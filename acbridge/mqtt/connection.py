@@ -2,9 +2,10 @@
 
 import asyncio
 import random
+from collections import deque
 from collections.abc import Callable, Coroutine
 
-from acbridge.config.mqtt import to_broker
+from acbridge.config.mqtt import Broker
 from acbridge.logs import log
 from acbridge.monotonic import now
 from acbridge.mqtt.client import Client, Ended, HungUp, Login
@@ -41,38 +42,62 @@ Session = Callable[[Client], Coroutine[None, None, None]]
 
 class Connection:
     def __init__(self, login: Login) -> None:
-        self._handshake = Handshake(login, to_broker(login.config.url))
-        self._log = log.bind(broker=str(self._handshake.broker))
+        nodes = [Handshake(login, broker) for broker in login.config.nodes]
+        # Each client has an order of its own, so that a lost node's sites spread over all the others.
+        random.Random(login.identifier).shuffle(nodes)
+        self._nodes = deque(nodes)
+        self._problems: dict[Broker, str] = {}
         self._said: set[str] = set()
         self.client: Client | None = None
         self.problem: str | None = None
 
+    @property
+    def broker(self) -> Broker:
+        """The node in use, or the one that is being tried."""
+        return self._nodes[0].broker
+
     async def run(self, session: Session, hurry: Callable[[], bool] = lambda: False) -> None:
         """Runs `session` on each connection, until one returns. `hurry`: the last one taught us something."""
-        delay = _FIRST_RETRY
+        delay, failures = _FIRST_RETRY, 0
         while True:
             began = now()
             try:
-                await self.run_once(session)
+                await self._run_on_node(session)
                 return
             except* (Ended, OSError) as errors:
                 self._report(errors.exceptions[0])
             except* Exception:
-                self._log.exception("the MQTT task met a bug; reconnecting")
+                log.exception("the MQTT task met a bug; reconnecting", broker=str(self.broker))
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError
             if self.client and (now() - began > _STABLE_AFTER or hurry()):
-                delay = _FIRST_RETRY
-            self.client = None
+                delay, failures = _FIRST_RETRY, 0
+            self.client, failures = None, failures + 1
+            self._nodes.rotate(-1)
             # Sites that lose one broker together must not all return at the same instant.
-            await asyncio.sleep(random.uniform(delay / 4, delay))
-            delay = min(delay * 1.6, _LONGEST_RETRY)
+            if failures % len(self._nodes):
+                await asyncio.sleep(random.uniform(0, _FIRST_RETRY))
+            else:
+                await asyncio.sleep(random.uniform(delay / 4, delay))
+                delay = min(delay * 1.6, _LONGEST_RETRY)
 
     async def run_once(self, session: Session) -> None:
-        """Raises Ended or OSError, perhaps in a group."""
-        client = await self._handshake.connect()
+        """On the first node that takes us. Raises Ended or OSError, perhaps in a group."""
+        for _ in range(len(self._nodes) - 1):
+            try:
+                return await self._run_on_node(session)
+            except (Ended, OSError):
+                self._nodes.rotate(-1)
+        return await self._run_on_node(session)
+
+    async def _run_on_node(self, session: Session) -> None:
+        node = self._nodes[0]
+        client = await node.connect()
         self.client, self.problem = client, None
-        self._log.info("connected to the broker", mqtt="5" if client.terms.five else "3.1.1")
+        self._problems.pop(node.broker, None)
+        log.info(
+            "connected to the broker", broker=str(node.broker), mqtt="5" if client.terms.five else "3.1.1"
+        )
         self._say_limits(client)
         try:
             async with asyncio.TaskGroup() as tasks:
@@ -82,7 +107,8 @@ class Connection:
             client.leave()
         finally:
             client.abort()
-            self._handshake.doubt_publishes |= client.answered_at is None and not client.terms.five
+            unanswered = client.answered_at is None and not client.terms.five
+            node.doubt_publishes |= unanswered and len(self._nodes) == 1
 
     def _say_limits(self, client: Client) -> None:
         costs = {}
@@ -96,17 +122,18 @@ class Connection:
             costs[f"has a Receive Maximum of {client.window}"] = "sending is slower where the link has delay"
         for limit in costs.keys() - self._said:
             self._said.add(limit)
-            self._log.warning(f"the broker {limit}", cost=costs[limit])
+            log.warning(f"the broker {limit}", broker=str(self.broker), cost=costs[limit])
 
     def _report(self, error: Exception) -> None:
         unexplained = self.client and isinstance(error, HungUp) and "closed" in str(error)
         hint = _SAME_ID if unexplained else hint_for(error)
-        if hint != self.problem:
-            self.problem = hint
+        self.problem = hint
+        if hint != self._problems.get(self.broker):
+            self._problems[self.broker] = hint
             event = (
                 "lost the broker; reconnecting" if self.client else "cannot connect to the broker; retrying"
             )
-            self._log.warning(event, reason=str(error), hint=hint)
+            log.warning(event, broker=str(self.broker), reason=str(error), hint=hint)
 
 
 def hint_for(error: Exception) -> str:

@@ -67,6 +67,8 @@ class Handshake:
             # MQTT 5 is always tried first: it alone keeps the flag on a retained command.
             old = isinstance(error, HungUp | Silent) and self._login.config.version == "auto"
             return Terms(False) if old else None
-        if isinstance(error, HungUp) and self._login.will_topic and terms != _UNTOLD[-1]:
+        # A cluster hangs up at QoS 1 while it heals, and would take an event at QoS 0 and lose it.
+        alone = len(self._login.config.nodes) == 1
+        if alone and isinstance(error, HungUp) and self._login.will_topic and terms != _UNTOLD[-1]:
             return _UNTOLD[_UNTOLD.index(terms) + 1]
         return None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from acbridge.bus.buses import Buses
 from acbridge.homeassistant.discovery import Discovery
 from acbridge.mqtt.inbox import Inbox
+from acbridge.mqtt.ledger import Ledger
 from acbridge.mqtt.leftovers import Leftovers
 from acbridge.mqtt.outbox import Outbox
 from acbridge.mqtt.publisher import Publisher
@@ -18,6 +19,7 @@ class Lasting:
     buses: Buses
     journal: Journal
     outbox: Outbox
+    ledger: Ledger
     sender: Sender
     publisher: Publisher
     discovery: Discovery

@@ -33,6 +33,11 @@ class Leftovers:
             for id in list(filter(_ID.fullmatch, others))[:_MOST_SITES]
         }
         """By their status topic, the other sites that have left their state beside ours."""
+        self.broker_bridge = f"{self._root}/bridge/uplink"
+        """Where the site's broker says whether its bridge to a centre is up."""
+        self.watched = *self.former_sites, self.broker_bridge
+        self._bridge_down = False
+        self._cleared: set[str] = set()
 
     def note(self, unit_ids: set[str]) -> None:
         """These units' topics are about to be published."""
@@ -66,7 +71,8 @@ class Leftovers:
 
         def strike_off(refusal: str | None) -> None:
             announced = self._journal.recall(f"discovery/{unit_id}")
-            if unit_id in self._clearing and not (refusal or announced):
+            if unit_id in self._clearing and not (refusal or announced or self._bridge_down):
+                self._cleared.add(unit_id)
                 self._clearing.discard(unit_id)
                 self._published.discard(unit_id)
                 self._remember()
@@ -82,9 +88,17 @@ class Leftovers:
             log.info("clearing the topics under the earlier base_topic", topic=self._old_root)
             for unit_id in self._published:
                 self._empty(f"{self._old_root}/{unit_id}", (*GROUPS, "link", "availability"))
-            self._empty(f"{self._old_root}/bridge", ("stats",))
+            self._empty(f"{self._old_root}/bridge", ("stats", "mark"))
             status = f"{self._old_root}/bridge/status"
             self._outbox.put(Message(Rank.DOCUMENT, status, b"", on_answer=self._moved), last=True)
+
+    def saw_broker_bridge(self, payload: bytes) -> bool:
+        """Whether it is back. While it is down it drops the clearing of a document, so that is repeated."""
+        was_down, self._bridge_down = self._bridge_down, payload == b"0"
+        if self._bridge_down:
+            self._list(self._cleared)  # it may have been down for a while before the broker knew
+            self._cleared = set()
+        return was_down and not self._bridge_down
 
     def saw_former_site(self, topic: str, payload: bytes) -> None:
         if payload == b"offline" and self._first_time(topic):

@@ -83,6 +83,9 @@ class Outbox:
     def waiting(self, topic: str) -> Message | None:
         return self._waiting.get(topic)
 
+    def has_result(self, topic: str) -> bool:
+        return any(message.topic == topic for message in self._results)
+
     def first(self) -> Message | None:
         return next((next(iter(queue.values())) for queue in self._queues if queue), None)
 

@@ -10,6 +10,7 @@ from functools import partial
 from acbridge.logs import log
 from acbridge.monotonic import now
 from acbridge.mqtt.client import Client, HungUp
+from acbridge.mqtt.ledger import Ledger
 from acbridge.mqtt.outbox import Message, Outbox, Rank
 from acbridge.mqtt.refusals import HANG_UP, TOO_LARGE, Refusals
 
@@ -23,8 +24,8 @@ _CAREFUL_FOR = 10.0
 class Sender:
     """Lives as long as the broker is the same, and remembers what it has learned of it."""
 
-    def __init__(self, outbox: Outbox) -> None:
-        self._outbox = outbox
+    def __init__(self, outbox: Outbox, ledger: Ledger) -> None:
+        self._outbox, self._ledger = outbox, ledger
         self.refusals = Refusals()
         self.learning = False
         """The last connection ended over a message, or may have."""
@@ -58,6 +59,8 @@ class Sender:
     def end(self, client: Client) -> None:
         if isinstance(client.reason, HungUp):
             self._find_the_cause()
+        for message in self._in_flight:
+            self._ledger.doubt(message.topic)
         self._outbox.restart(self._in_flight)
         self._in_flight = {}
 
@@ -84,6 +87,7 @@ class Sender:
             self._refused(message, TOO_LARGE)
         else:
             self._in_flight[message] = size
+            self._ledger.note(message, payload)
             client.publish(message.topic, payload, message.retain, partial(self._answered, message))
         return True
 
@@ -109,6 +113,8 @@ class Sender:
         if message.topic == self._accused:
             self._accused = None
         self._outbox.changed.set()
+        if refusal is not None:
+            self._ledger.doubt(message.topic)
         if refusal is None:
             self._largest_taken = max(self._largest_taken, size)
             self.refusals.taken(message.topic)

@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import Iterable
 
-from acbridge import __version__
+from acbridge import __version__, logs
 from acbridge.homeassistant.discovery import BRIDGE
 from acbridge.monotonic import now
 from acbridge.mqtt.announcer import Announcer
@@ -19,6 +19,8 @@ from acbridge.text import timestamp, to_json
 from acbridge.units.unit import Unit
 
 _FIRST_STATS = 5.0
+_MARK_WITHIN = 10.0
+"""A mobile link is slow to answer, and without the mark everything is sent again."""
 _USUAL_BIRTH = "homeassistant/status"
 
 
@@ -31,6 +33,8 @@ class Session:
         self._announcer = Announcer(site, self._announced)
         self._stale: set[str] = set()
         self._echoes_due = 0
+        self._metered = site.publisher.config.metered
+        self._mark = b""
         self._woken = asyncio.Event()
         self._leaving = False
         self.live = False
@@ -42,7 +46,8 @@ class Session:
         try:
             # What the broker retains comes with its answers, and tells what an earlier run has left.
             self._subscribe()
-            await self._subscriptions.answered()
+            answered = self._subscriptions.answered
+            await (answered(_MARK_WITHIN) if self._metered else answered())
             self._greet()
             async with asyncio.TaskGroup() as group:
                 sending = group.create_task(site.sender.run(self._client))
@@ -107,13 +112,18 @@ class Session:
 
     def _subscribe(self) -> None:
         root = self._site.root
-        watched = f"{root}/+/availability", self._status, *self._births, *self._site.leftovers.former_sites
+        watched = f"{root}/+/availability", self._status, *self._births, *self._site.leftovers.watched
+        if self._metered and not self.live:
+            watched = self._site.ledger.topic, *watched
         self._subscriptions.want(
             dict.fromkeys(watched, False) | {f"{root}/{each}": True for each in SUBSCRIPTIONS}
         )
 
     def _greet(self) -> None:
         site, self.live = self._site, True
+        site.ledger.in_use = self._metered and self._client.terms.retain
+        site.ledger.resume(self._mark)
+        self._subscribe()  # no longer to the mark, or each would come back
         # An earlier run that was killed has left `online`. With ours, its documents would pass for live.
         for unit_id in sorted(self._stale):
             site.publisher.availability(unit_id, False, Rank.STATUS)
@@ -121,7 +131,10 @@ class Session:
         self._relay.pump()
         self._introduce_all()
         site.outbox.requeue_results(behind=documents_beside)
-        for unit_id in site.leftovers.gone():
+        self._withdraw_gone()
+
+    def _withdraw_gone(self) -> None:
+        for unit_id in self._site.leftovers.gone():
             self.withdraw(unit_id)
 
     def _introduce_all(self) -> None:
@@ -155,9 +168,12 @@ class Session:
                 self._site.publisher.everything(found[1])
 
     async def _report(self) -> None:
-        """bridge/stats: at once, when the first polls are done, and then at every refresh."""
+        """bridge/stats: at once unless metered, when the first polls are done, and then at every refresh."""
         site, refresh = self._site, self._site.publisher.refresh
         pause = min(refresh or _FIRST_STATS, _FIRST_STATS)
+        if self._metered:
+            await asyncio.sleep(pause)
+            pause = refresh or _FIRST_STATS
         while True:
             stats = {
                 "time": timestamp(time.time()),
@@ -165,6 +181,7 @@ class Session:
                 "uptime": round(now() - site.buses.started_at),
                 "events_waiting": len(site.journal),
                 "events_dropped": site.journal.dropped,
+                "log_lines_dropped": logs.dropped(),
                 "buses": {id: bus.statistics() for id, bus in site.buses.by_id.items()},
             }
             site.outbox.put(Message(Rank.DOCUMENT, f"{site.root}/bridge/stats", to_json(stats)))
@@ -178,10 +195,15 @@ class Session:
     def _receive(self, topic: str, payload: bytes, retained: bool) -> None:
         if topic == self._status:
             self._saw_status(payload, retained)
+        elif topic == self._site.ledger.topic:
+            self._mark = payload
+        elif topic == self._site.leftovers.broker_bridge:
+            if self._site.leftovers.saw_broker_bridge(payload) and self.live:
+                self._withdraw_gone()
         elif topic in self._site.leftovers.former_sites:
             self._site.leftovers.saw_former_site(topic, payload)
         elif topic in self._births:
-            if payload == b"online" and self.live:
+            if payload == b"online" and self.live and not (retained and self._metered):
                 self._announcer.start_again()
                 self._introduce_all()
         else:

@@ -55,10 +55,10 @@ class Subscriptions:
                 self._filters[topic] = _Filter(topic, commands, re.compile(pattern))
                 self._ask(self._filters[topic])
 
-    async def answered(self) -> None:
+    async def answered(self, within: float = _START_WITHIN) -> None:
         """Waits, though not for long, until the broker has said yes or no to each."""
         with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(_START_WITHIN):
+            async with asyncio.timeout(within):
                 for each in list(self._filters.values()):
                     await each.answered.wait()
 

@@ -10,6 +10,7 @@ from acbridge.mqtt.client import Client, Login
 from acbridge.mqtt.connection import Connection
 from acbridge.mqtt.inbox import Inbox, OnRequest
 from acbridge.mqtt.lasting import Lasting
+from acbridge.mqtt.ledger import Ledger
 from acbridge.mqtt.leftovers import Leftovers
 from acbridge.mqtt.outbox import Outbox, Rank
 from acbridge.mqtt.publisher import Publisher
@@ -20,7 +21,7 @@ from acbridge.tasks import spawn
 from acbridge.units.unit import Unit
 
 _LEAVE_WITHIN = 1.5
-_NEED_NO_CONNECTION = {"refresh", "command_ttl"}
+_NEED_NO_CONNECTION = {"refresh", "command_ttl", "deadband"}
 
 
 class Uplink:
@@ -85,7 +86,7 @@ class Uplink:
             return
         self._site = site
         if (site.config.mqtt, site.config.home_assistant) != (old.mqtt, old.home_assistant):
-            lasting.publisher.refresh = site.config.mqtt.refresh
+            lasting.publisher.config = site.config.mqtt
             lasting.discovery.config = site.config.home_assistant
             if self._session:
                 self._session.settings_changed()
@@ -105,12 +106,15 @@ class Uplink:
 
     def _start(self, site: Site, journal: Journal) -> None:
         config, root, buses, outbox = site.config, site.root_topic, self._buses, self._outbox
-        sender, publisher = Sender(outbox), Publisher(root, outbox, config.mqtt.refresh)
+        ledger = Ledger(root, outbox)
+        sender, publisher = Sender(outbox, ledger), Publisher(root, outbox, ledger, config.mqtt)
         discovery = Discovery(config.home_assistant, config.site, root, journal)
         leftovers = Leftovers(site, buses, outbox, journal)
         inbox = Inbox(root, buses, outbox, publisher, lambda *asked: self.on_history_request(*asked))
         self._site, self._closed = site, False
-        self._lasting = Lasting(root, buses, journal, outbox, sender, publisher, discovery, leftovers, inbox)
+        self._lasting = Lasting(
+            root, buses, journal, outbox, ledger, sender, publisher, discovery, leftovers, inbox
+        )
         connection = Connection(Login(config.mqtt, site.password, client_id(config), f"{root}/bridge/status"))
         self._task = spawn(connection.run(self._run_session, hurry=lambda: sender.learning), "mqtt")
 

@@ -21,6 +21,8 @@ def test_the_defaults(loaded):
         "refresh": 60,
         "command_ttl": 30,
         "keepalive": 30,
+        "deadband": {},
+        "metered": False,
     }
     assert effective["home_assistant"] == {"discovery": True, "prefix": "homeassistant", "language": "en"}
 
@@ -56,3 +58,61 @@ def test_a_password_that_breaks_the_url_is_named_and_not_shown(loaded, password)
 def test_a_keepalive_that_mqtt_cannot_carry(loaded, keepalive):
     with pytest.raises(FileError, match=r"mqtt.keepalive"):
         loaded(SMALLEST.replace("mqtt:\n", f"mqtt:\n  keepalive: {keepalive}\n"))
+
+
+def with_keys(*lines):
+    return SMALLEST.replace("mqtt:\n", "mqtt:\n" + "".join(f"  {line}\n" for line in lines))
+
+
+def test_metered_changes_only_the_defaults(loaded):
+    mqtt = loaded(with_keys("metered: yes")).effective()["mqtt"]
+    assert (mqtt["keepalive"], mqtt["refresh"], mqtt["deadband"]["temperature"]) == (240, 3600, 1.5)
+    own = "metered: yes", "keepalive: 30", "refresh:", "deadband: {temperature: 0, return_humidity: 2}"
+    mqtt = loaded(with_keys(*own)).effective()["mqtt"]
+    assert (mqtt["keepalive"], mqtt["refresh"]) == (30, 3600)
+    assert [mqtt["deadband"][name] for name in ("temperature", "return_humidity", "voltage")] == [0, 2, 10]
+
+
+@pytest.mark.parametrize("metered", ["true", "false"])
+@pytest.mark.parametrize(
+    ("deadband", "message"),
+    [
+        (
+            "{temprature: 1}",
+            "mqtt.deadband.temprature: no point or kind has this name; did you mean temperature",
+        ),
+        ("{setpoint: 1}", "mqtt.deadband.setpoint: only an analog reading"),
+        ("{smoke: 1}", "mqtt.deadband.smoke: only an analog reading"),
+        ("{temperature: -1}", "mqtt.deadband.temperature: must be at least 0"),
+        ("{temperature: warm}", "mqtt.deadband.temperature: 'warm' is not a number"),
+        ("0.5", "mqtt.deadband: expected keys and values"),
+    ],
+)
+def test_a_wrong_deadband(loaded, metered, deadband, message):
+    with pytest.raises(FileError, match=message):
+        loaded(with_keys(f"metered: {metered}", f"deadband: {deadband}"))
+
+
+def test_a_list_of_nodes(loaded):
+    site = loaded(with_url(["mqtt://ops:secret@a", "wss://ops:secret@b"]))
+    assert site.effective()["mqtt"]["url"] == ["mqtt://ops:********@a", "wss://ops:********@b"]
+    assert (list(map(str, site.config.mqtt.nodes)), site.password) == (
+        ["mqtt://a:1883", "wss://b:443"],
+        "secret",
+    )
+
+
+@pytest.mark.parametrize(
+    ("urls", "message"),
+    [
+        ([], "a list of 1 to 64"),
+        (["mqtt://a"] * 65, "a list of 1 to 64"),
+        ({"a": "b"}, "write one url"),
+        (["mqtt://a", "b:1883"], "entry 2: write it like"),
+        ([["mqtt://a"]], "entry 1: write it like"),
+        (["mqtt://ops:secret@a", "mqtt://b"], "share one login"),
+    ],
+)
+def test_a_wrong_list_of_nodes(loaded, urls, message):
+    with pytest.raises(FileError, match=f"mqtt.url: .*{message}"):
+        loaded(with_url(urls))

@@ -1,0 +1,60 @@
+"""`mqtt.url` as a list. Separate brokers stand in for the nodes; tests/system has a real cluster."""
+
+import json
+from collections import Counter
+
+from acbridge.config.mqtt import MqttConfig
+from acbridge.mqtt.client import Login
+from acbridge.mqtt.connection import Connection
+from acbridge.simulator.broker import LOOPBACK, free_port, local_broker
+from tests.mqtt.links import alarm_arrives, needs_mosquitto, site_with
+from tests.site import Gate, acbridge
+
+
+def logged(site, event):
+    lines = map(json.loads, site.log.splitlines())
+    return [int(line["broker"].rpartition(":")[2]) for line in lines if line["event"].startswith(event)]
+
+
+def test_sites_spread_over_the_nodes():
+    config = MqttConfig(url=["mqtt://a", "mqtt://b", "mqtt://c"])
+    firsts = Counter(Connection(Login(config, None, f"acbridge-site{n}")).broker.host for n in range(900))
+    assert firsts.keys() == {"a", "b", "c"}
+    assert min(firsts.values()) > 260
+
+
+async def test_a_lost_node_is_left_for_the_next(tmp_path):
+    async with site_with(tmp_path, "", version="3.1.1") as site, Gate(site.port) as second:
+        gates = {gate.port: gate for gate in (site.gate, second)}
+        site.mqtt["url"] = [f"mqtt://{LOOPBACK}:{port}" for port in (free_port(), *gates)]
+        await site.start()
+        (first,) = logged(site, "connected to")
+        gates.pop(first).set("cut")
+        await alarm_arrives(site)
+        assert logged(site, "connected to") == [first, *gates]
+        assert (await site.result_of("ac1/set/setpoint", "22"))["status"] == "confirmed"
+
+
+@needs_mosquitto
+async def test_a_node_that_refuses_is_passed_over_and_named_once(tmp_path):
+    refusing = free_port()
+    async with site_with(tmp_path, "") as site, local_broker(tmp_path, refusing, "allow_anonymous false"):
+        site.mqtt["url"] = [f"mqtt://{LOOPBACK}:{port}" for port in (refusing, site.gate.port)]
+        await site.start()
+        for connections in 2, 3:
+            site.gate.set("open")  # which drops the connection
+            await site.until(lambda n=connections: len(logged(site, "connected to")) == n)
+        assert logged(site, "cannot connect") == [refusing]
+        assert "refuses the login" in site.log
+
+
+@needs_mosquitto
+async def test_forget_finds_the_node_that_lives(tmp_path):
+    async with site_with(tmp_path, "") as site:
+        await site.watcher.publish("acbridge/old/bridge/status", "offline", retain=True)
+        site.mqtt["url"] = [
+            f"mqtt://{LOOPBACK}:{port}" for port in (*(free_port() for _ in range(9)), site.port)
+        ]
+        site.save()
+        status, out, _ = await acbridge("forget", "-c", site.file, "--site", "old")
+        assert (status, out.splitlines()[0]) == (0, "cleared 1 retained topics of old")
