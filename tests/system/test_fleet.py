@@ -6,11 +6,13 @@ import re
 import subprocess
 
 import pytest
+import trustme
 
 from acbridge.simulator.broker import LOOPBACK, free_port, local_broker
 from tests.daemon.test_recovery import polled
 from tests.site import Gate, Site, Watcher, until
 from tests.system import DEPLOY
+from tests.system.clusters import certify
 
 AC1 = "acbridge/hilltop/ac1"
 UPLINK = "acbridge/hilltop/bridge/uplink"
@@ -25,18 +27,20 @@ async def fleet(tmp_path):
     port, passwords = free_port(), tmp_path / "passwords"
     passwords.write_text("hilltop:change-me\nvalley:change-me\noperator:change-me\nviewer:change-me\n")
     subprocess.run(["mosquitto_passwd", "-U", passwords], check=True)
-    centre = shipped("centre.conf", "listener|certfile|keyfile|persistence")
+    secure_port = free_port()
+    certify(tmp_path)
+    centre = shipped("centre.conf", "persistence").replace("8883", f"{secure_port} {LOOPBACK}")
+    centre = centre.replace("/etc/mosquitto/certs/centre", f"{tmp_path}/node")
     centre = centre.replace("/etc/mosquitto/passwords", str(passwords)).replace(
         "/etc/mosquitto", f"{DEPLOY}/fleet"
     )
     async with contextlib.AsyncExitStack() as stack:
         enter = stack.enter_async_context
         await enter(local_broker(tmp_path, port, centre))
-        link = await enter(Gate(port))
-        bridge = shipped("site.conf", "bridge_capath").replace(
-            "centre.example.com:8883", f"{LOOPBACK}:{link.port}"
-        )
-        bridge = bridge.replace("#topic", "topic")
+        link = await enter(Gate(secure_port))  # the bridge has TLS; the tests' own clients have not
+        bridge = (DEPLOY / "fleet/site.conf").read_text().replace("#topic", "topic")
+        bridge = bridge.replace("centre.example.com:8883", f"{LOOPBACK}:{link.port}")
+        bridge = bridge.replace("/etc/ssl/certs/ca-certificates.crt", f"{tmp_path}/ca.pem")
         settings = f"allow_anonymous true\npersistence_location {tmp_path}/\n{bridge}"
         site = await enter(Site(tmp_path, "tower2021", "tower2021", name="hilltop", broker_settings=settings))
         operator = await enter(Watcher(port, username="operator", password="change-me"))
@@ -85,6 +89,16 @@ async def test_events_outlast_an_outage_and_commands_do_not(fleet):
     assert site.writes == [b"~20016049A006860018FC5C\r"]
 
 
+async def test_the_bridge_refuses_a_centre_with_a_strangers_certificate(fleet, tmp_path):
+    site, _, operator = fleet
+    await site.broker.stop()
+    await until(lambda: operator.latest[UPLINK] == "0")
+    trustme.CA().cert_pem.write_to_path(tmp_path / "ca.pem")
+    await site.broker.start()
+    await until(lambda: "certificate verify failed" in (tmp_path / f"broker-{site.port}.log").read_text())
+    assert operator.latest[UPLINK] == "0"
+
+
 async def test_a_command_retained_at_the_centre_never_runs(fleet):
     site, link, operator = fleet
     await operator.publish(f"{AC1}/set/power", "off", retain=True)
@@ -131,7 +145,7 @@ async def test_a_user_that_is_no_site_cannot_pose_as_one(fleet, user):
         assert "forged" not in [*viewer.latest.values(), *(await retained(operator.port)).values()]
 
 
-@pytest.mark.parametrize("link_is", ["up", "down"])
+@pytest.mark.parametrize("link_is", ["up", "down", "silent", "down over a restart"])
 async def test_a_unit_that_leaves_the_site_leaves_the_centre(fleet, link_is):
     site, link, operator = fleet
     availability = "acbridge/hilltop/ac2/availability"
@@ -143,11 +157,22 @@ async def test_a_unit_that_leaves_the_site_leaves_the_centre(fleet, link_is):
         await site.reload()
         await site.until(lambda: site.get("ac2/availability") == "")
 
-    await (leave() if link_is == "up" else outage(link, operator, leave))
+    async def leave_and_restart():
+        await leave()
+        await site.daemon.stop()
+        await site.start()
+
+    if link_is == "up":
+        await leave()
+    elif link_is == "silent":
+        link.set("hole")
+        await leave()
+        await outage(link, operator, lambda: asyncio.sleep(0))
+    else:
+        await outage(link, operator, leave if link_is == "down" else leave_and_restart)
     await until(lambda: operator.latest[availability] == operator.latest[discovery] == "")
-    kept = await retained(operator.port)
-    left = {topic.rpartition("/")[2] for topic in kept if "ac2" in topic}
-    assert left <= (set() if link_is == "up" else {"analog", "switch", "alarm", "settings", "info", "clock"})
+    await until(lambda: not any(text for topic, text in operator.latest.items() if "ac2" in topic))
+    assert [topic for topic in await retained(operator.port) if "ac2" in topic] == []
     await until(lambda: operator.latest[f"{AC1}/availability"] == "online")
 
 
