@@ -10,11 +10,12 @@ from acbridge.files.reading import YamlFile
 from acbridge.text import suggestion
 
 METERED: dict[str, float] = {
-    "temperature": 1.5,
+    "temperature": 2.5,
+    "return_temperature": 1.5,
     "humidity": 5,
     "voltage": 10,
-    "current": 2,
-    "pressure": 1,
+    "current": 2.5,
+    "pressure": 2.5,
     "frequency": 10,
     "mains_frequency": 0.5,
     "rpm": 100,
@@ -23,8 +24,15 @@ METERED: dict[str, float] = {
     "valve_opening": 50,
     "offset": 30,
 }
-"""A unit that counts in whole degrees flickers by one, so that must be inside its band."""
+"""A unit that counts in whole steps flickers by one either way. The room's temperature is held closer."""
 _MOST_REPORTED = 20
+
+
+def with_metered_defaults(bands: dict[str, object]) -> dict[str, object]:
+    """A kind that the user names holds for all of its points."""
+    analog = vocabulary().points["analog"]
+    defaults = {k: band for k, band in METERED.items() if k not in analog or analog[k].kind not in bands}
+    return {**defaults, **bands}
 
 
 def may_wait(point: Point) -> bool:
