@@ -49,7 +49,7 @@ async def test_a_slow_network_gets_a_hint_and_the_timeout_mends_it(tmp_path):
     async with DtuSite(tmp_path, "tower2021") as site:
         site.wire.faults.append(Fault("late", 1.4))
         await site.daemon.start()
-        pattern = r"replies come after 1\d\d0 ms: raise timeout"
+        pattern = r"replies come after 1\d\d0 ms: raise timeout to [34]$"
         await site.until(lambda: re.match(pattern, site.get("ac1/link", {}).get("hint") or ""))
         assert site.all("ac1/analog") == []
         site.bus["timeout"] = 3

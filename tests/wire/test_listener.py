@@ -192,3 +192,12 @@ async def test_a_reload_keeps_connections_and_gives_no_unit_to_another_dtu(centr
     await until(lambda: a.connections > 1 and b.connections > 1)
     await centre.buses.apply([])
     socket.create_server((LOOPBACK, centre.port)).close()
+
+
+async def test_one_line_tells_of_all_absent_dtus_and_one_of_too_few_descriptors(centre, logged, monkeypatch):
+    monkeypatch.setattr("acbridge.wire.listener._FIRST_ROLL_CALL", 0.2)
+    monkeypatch.setattr("acbridge.wire.listener.raise_descriptor_limit", lambda: 256)
+    await centre.serve(*(f"site{number}" for number in range(50)), wait=0.1)
+    (line,) = await until(lambda: logged("DTUs are not connected"))
+    assert (line["count"], len(line["buses"]), len(logged(""))) == (50, 10, 3)
+    assert logged("too few open files")[0]["hint"] == "set LimitNOFILE=300 for the service, or ulimit -n 300"
