@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from acbridge.bus.bus import STOPPING, TICK, Bus
+from acbridge.bus.crowd import give_way
 from acbridge.bus.job import Job
 from acbridge.bus.spec import BusSpec
 from acbridge.bus.turns import Turns
@@ -77,6 +78,8 @@ class PollingBus(Bus):
                 await self._sleep(start)
             else:
                 await self._take_turn(turn.job, time)
+            if self.spec.is_dtu:  # there may be a thousand of these
+                await give_way()
 
     async def _take_turn(self, job: Job, time: float) -> None:
         if job.request is None:
@@ -110,7 +113,7 @@ class PollingBus(Bus):
         all_silent = all(reader.is_missing and reader.failures for reader in self._readers.values())
         if not all_silent or silent_for <= (3 * _DEAF_AFTER if again else _DEAF_AFTER):
             return False
-        if not again:
+        if not again and not self.spec.is_dtu:  # a DTU keeps its connection
             self._log.warning("every unit is silent; reopening the port", port=self.spec.port)
         self._reopened_at = time
         for reader in self._readers.values():

@@ -90,7 +90,7 @@ class _Compiler:
             if read and point.kind.type == "action":
                 raise ValueError("an action cannot be read; list it under write_only")
             codec = self._codec(spec, point, size, mask, spec.values)
-            inferred = spec.inferred or bool(read and read.spec.inferred)
+            inferred = spec.inferred or self._spec.inferred or bool(read and read.spec.inferred)
             if spec.write:
                 write = self._write(spec, point, size, self._addressed(spec.write, place), inferred)
                 write.read, write.shown_by = read, codec
@@ -98,7 +98,7 @@ class _Compiler:
         except ValueError as error:
             self._report(place, str(error))
             return None
-        return Field(point, codec, inferred or self._spec.inferred)
+        return Field(point, codec, inferred)
 
     def _point(self, group: str, name: str | None) -> Point:
         if name is None or name in _DERIVED:

@@ -58,7 +58,15 @@ async def test_five_dialects_on_one_line(tmp_path):
         stats = await site.until(
             lambda: site.get("bridge/stats")["buses"]["rs485"]["requests"] > 40 and site.get("bridge/stats")
         )
-        assert list(stats) == ["time", "version", "uptime", "events_waiting", "events_dropped", "buses"]
+        assert list(stats) == [
+            "time",
+            "version",
+            "uptime",
+            "events_waiting",
+            "events_dropped",
+            "log_lines_dropped",
+            "buses",
+        ]
         assert 0.1 < stats["buses"]["rs485"]["utilisation"] <= 1
 
         status, table, _ = await acbridge("watch", "-c", site.file)
