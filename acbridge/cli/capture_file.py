@@ -13,11 +13,9 @@ from acbridge.commissioning.captures import MAX_BYTES, Capture, Found, TooLarge
 
 
 def frames_of(path: Path | None, capture: Capture) -> Iterator[Found]:
-    """At the end it says on stderr what it found, and what it skipped."""
     from_stdin = path is None or str(path) == "-"
     if from_stdin and sys.stdin.isatty():
         print("Paste frames or a log; Ctrl-D ends.", file=sys.stderr)
-    frames = 0
     try:
         with (
             path.open("rb") if path and not from_stdin else contextlib.nullcontext(sys.stdin.buffer) as stream
@@ -26,14 +24,15 @@ def frames_of(path: Path | None, capture: Capture) -> Iterator[Found]:
                 if os.fstat(stream.fileno()).st_size > MAX_BYTES:
                     raise TooLarge
             buffered = stream if hasattr(stream, "peek") else io.BufferedReader(cast(io.RawIOBase, stream))
-            for found in capture.of_stream(cast(io.BufferedReader, buffered)):
-                frames += 1
-                yield found
+            yield from capture.of_stream(cast(io.BufferedReader, buffered))
     except (OSError, TooLarge) as error:
         reason = error.strerror if isinstance(error, OSError) else error
         raise Failed(f"{'stdin' if from_stdin else path} cannot be read: {reason}", 2) from None
+
+
+def sum_up(capture: Capture) -> None:
     skipped = f"; skipped {_counted(capture.skipped, 'line')} of other text" if capture.skipped else ""
-    print(_counted(frames, "frame") + skipped, *sorted(capture.advice), sep="\n", file=sys.stderr)
+    print(_counted(capture.frames, "frame") + skipped, *sorted(capture.advice), sep="\n", file=sys.stderr)
 
 
 def _counted(count: int, noun: str) -> str:

@@ -126,14 +126,18 @@ def _summary(outcome: Outcome) -> str:
 def _contents(request: Request, data: str) -> list[str]:
     if request.command == "51":
         return [
-            ", ".join(f"{key} {value}" for key, value in identity.decode(data, "standard").items() if value)
+            ", ".join(
+                f"{key} {value}"
+                for key, value in identity.decode(data, "standard").items()
+                if value and key != "firmware"
+            )
         ]
     if request.command not in OUTLINES:
         return [str(time)] if (time := DateTime(14).decode(data)) else []
     labels, number = [], 0
     for role, text in parts_of(request.command, data):
         number += role == "word"
-        value = hex_value(text) if role != "spare" else None
+        value = hex_value(text) if role != "spare" and text != "2020" else None
         label = {"word": str(number), "count": "P"}.get(role, role)
         labels.append(f"{label}={text.replace(' ', '_')}" + (f"({value})" if value and value > 9 else ""))
     return textwrap.wrap("  ".join(labels), 100, break_on_hyphens=False)

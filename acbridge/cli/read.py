@@ -27,10 +27,7 @@ def run(options: argparse.Namespace) -> int:
     groups = options.groups or list(known)
     unit = asyncio.run(read_once(site.buses[0], groups))
     if not unit.online and unit.link:
-        hint = str(unit.link.hint)
-        if unit.link.problem == "dialect_mismatch" and "acbridge probe" not in hint:
-            hint += "\nif that does not fit either, acbridge probe drafts a profile"
-        raise Failed(hint)
+        raise Failed(str(unit.link.hint))
     if options.json:
         print_json({group: unit.documents[group].as_json() for group in groups})
     else:

@@ -38,8 +38,8 @@ class Capture:
     """Gives each frame as soon as it is whole, so it can follow a growing log."""
 
     def __init__(self) -> None:
-        self.skipped = 0
-        """The lines that hold no part of a frame."""
+        self.frames = self.skipped = 0
+        """Skipped are the lines that hold no part of a frame."""
         self.advice: set[str] = set()
         self.baudrate: int | None = None
         """Only probe's capture states it."""
@@ -54,6 +54,11 @@ class Capture:
         self._segments: deque[bytes] = deque(maxlen=64)
 
     def of_stream(self, stream: io.BufferedReader) -> Iterator[Found]:
+        for found in self._in_stream(stream):
+            self.frames += 1
+            yield found
+
+    def _in_stream(self, stream: io.BufferedReader) -> Iterator[Found]:
         if not packets.is_packet_file(stream.peek(12)):
             yield from self.of_lines(self._lines(stream))
             return

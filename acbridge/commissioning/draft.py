@@ -74,7 +74,8 @@ def draft(catalog: Catalog, record: Record) -> str | None:
             "  4D: {group: clock, optional: true, fields: [{point: clock, size: 14, codec: date_time}]}"
         )
     if Request("51") in replies:
-        reads.append("  51: {group: info, optional: true, identity: standard}")
+        style = next((read.spec.identity for read in base.reads if named and read.spec.identity), "standard")
+        reads.append(f"  51: {{group: info, optional: true, identity: {style}}}")
     lines = [
         "# A draft by acbridge probe. It writes nothing. Check each value against the unit's own panel.",
         "title: A draft",

@@ -1,7 +1,10 @@
 """Explains a sequence of frames, pairing each reply with its request."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain, islice
 
 from acbridge.commissioning.captures import Found
 from acbridge.commissioning.words import OUTLINES
@@ -23,6 +26,7 @@ _COMMANDS = {
     messages.LOGIN: "log in",
 }
 _VENDORS_OWN = 0x80
+_MASKED = re.compile(rb"~([0-9A-F]{4})60E0[0-9A-F]{4}([12]10)\*{8}")
 _EQUIPMENT = {
     0x2A: "a UPS",
     0x40: "a rectifier system's AC distribution",
@@ -67,12 +71,21 @@ class Explanation:
 
 
 def explained(
-    frames: Iterable[Found], catalog: Catalog, dialect: Profile | None = None, reply_to: Request | None = None
+    frames: Iterator[Found],
+    catalog: Catalog,
+    dialect: Profile | None = None,
+    reply_to: Request | None = None,
+    *,
+    look_ahead: int = 0,
 ) -> Iterator[Explanation]:
-    explainers: dict[str, Explainer] = {}
-    for raw, wire, bus in frames:
-        if wire not in explainers:
-            explainers[wire] = Explainer(catalog, dialect, reply_to)
+    """A unit's first replies may fit several dialects. Those in the next `look_ahead` frames tell which."""
+    explainers = defaultdict[str, Explainer](lambda: Explainer(catalog, dialect, reply_to))
+    first = list(islice(frames, 0 if dialect else look_ahead))
+    for raw, wire, _ in first:
+        explainers[wire].explain(raw)
+    for explainer in explainers.values():
+        explainer.rewind()
+    for raw, wire, bus in chain(first, frames):
         explanation = explainers[wire].explain(raw)
         explanation.bus = bus
         yield explanation
@@ -86,14 +99,15 @@ class Explainer:
         self._unanswered: dict[int, list[Request]] = {}
         self._replies: dict[int, dict[Request, str]] = {}
 
+    def rewind(self) -> None:
+        self._unanswered.clear()
+
     def explain(self, raw: bytes) -> Explanation:
         out = Explanation(framing.shown(raw))
         try:
             message = self._direct(raw, out) if raw.startswith(b"\x02") else self._standard(raw, out)
         except FrameError as error:
-            out.error = (
-                "its password is masked, so it cannot be checked" if b"********" in raw else str(error)
-            )
+            out.error = str(error)
             self._unanswered.clear()  # it may have been a newer request
             return out
         out.message = message
@@ -116,6 +130,10 @@ class Explainer:
         return out
 
     def _standard(self, raw: bytes, out: Explanation) -> messages.Message:
+        if masked := _MASKED.fullmatch(raw):  # in our own log; any password stands in for it
+            version, address = bytes.fromhex(masked[1].decode())
+            info = masked[2].decode() + "F" * 8
+            raw = frame.Frame(version, address, frame.AIR_CONDITIONER, framing.TUNNEL, info).encode()
         parsed = frame.parse(raw)
         text = raw.removesuffix(b"\r").decode("latin-1")
         message = framing.interpret(parsed)
@@ -137,7 +155,7 @@ class Explainer:
             ("CID1", out.cid1, _EQUIPMENT.get(parsed.cid1, "other equipment")),
             (code[0], out.cid2, code[1]),
             ("LENGTH", text[9:13], length),
-            ("CHKSUM", "****" if secret else text[-4:], "good"),
+            ("CHKSUM", "****" if secret else text[-4:], "masked, so not checked" if masked else "good"),
         ]
         return message
 

@@ -32,6 +32,13 @@ def test_every_help_has_an_example(cli, command):
         ("simulate v30@1 emerson@1", 2, "its own address"),
         ("simulate --fault flop", 2, "did you mean flip?"),
         ("scan --port /no/port --addresses 0-255", 2, "from 0 to 254"),
+        ("scan --config new.yaml", 2, "needs --port"),
+        ("scan --port /no/port --config /proc/version/x", 2, "cannot be written"),
+        (f"scan --port /no/port --config {__file__}", 2, "never written over"),
+        ("probe --port /no/port --address 1", 1, "does not exist"),
+        ("simulate --replay /no/such", 2, "cannot be read"),
+        ("simulate --replay /dev/null", 2, "no request with its reply"),
+        ("simulate --replay /dev/null v30", 2, "name no dialect"),
         ("scan --port /no/port", 1, "does not exist"),
         ("read --port /no/port --address 300 --dialect v30", 2, "--address: must be at most 254"),
         ("read --port /no/port --address 1 --dialect ver03 clock", 2, "no group 'clock'"),
@@ -66,6 +73,7 @@ async def test_scan_then_run_with_no_editing(tmp_path):
         broker = f"url: mqtt://127.0.0.1:{site.port}\n  version: {site.mqtt['version']}"
         site.save = lambda: site.file.write_text(config.replace("url: mqtt://localhost", broker))
         await site.start()
+        await until(lambda: all(site.get(f"{unit['id']}/info") for unit in site.units))
         assert [site.get(f"{unit['id']}/info")["dialect"] for unit in site.units] == list(DIALECTS)
 
 

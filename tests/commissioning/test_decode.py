@@ -1,4 +1,5 @@
 import json
+import struct
 
 import pytest
 from hypothesis import given
@@ -207,3 +208,36 @@ def test_a_vendors_read_that_looks_like_a_refusal(decode, tmp_path):
 def test_no_text_hides_the_frame_after_it(parts):
     lines = [*b"".join(parts).splitlines(), b"", ANSWER.encode()]
     assert ANSWER.encode() in [found.raw for found in Capture().of_lines(lines)]
+
+
+def test_a_pcapng_file_with_a_repeated_segment(decode):
+    def block(kind, body):
+        body += bytes(-len(body) % 4)
+        size = struct.pack("<I", len(body) + 12)
+        return struct.pack("<I", kind) + size + body + size
+
+    def packet(ports, sequence, data):
+        tcp = struct.pack(">HHIIH6x", *ports, sequence, 0, 0x5018) + data
+        ip = struct.pack(">BxH5xB2x", 0x45, 20 + len(tcp), 6) + bytes([127, 0, 0, 1] * 2) + tcp
+        return block(6, struct.pack("<12xII", 14 + len(ip), 14 + len(ip)) + bytes(14) + ip)
+
+    start = block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1)) + block(
+        1, struct.pack("<HxxI", 1, 0)
+    )
+    half = packet((4001, 50000), 1, WIRE[18:30])
+    data = start + packet((50000, 4001), 1, WIRE[:18]) + half + half + packet((4001, 50000), 13, WIRE[30:])
+    assert [found["groups"] for found in decode(data, "--dialect", "emerson")] == [None, VALUES]
+
+
+def test_a_login_that_our_log_masks_is_still_a_request(decode):
+    login, reply = decode(
+        shown(frame("200160E0", "1101234FFFF")).encode() + b"\n" + frame("20016000", "1100")
+    )
+    assert (login["valid"], login["info"], reply["meaning"]) == (True, "110********", "reply to 110")
+
+
+def test_later_replies_tell_the_dialect_of_the_first(decode):
+    analog = frame("20016042") + frame("20016000", "00" + "2020" * 7 + "0A0A" + "2020" * 4 + "00")
+    assert decode(analog)[1]["groups"] is None
+    settings = frame("20016047") + frame("20016000", "0AF008FC0ED801F4232807D000")
+    assert decode(analog + settings)[1]["groups"] == {"analog": {"return_temperature": 25.7}}

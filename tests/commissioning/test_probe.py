@@ -85,6 +85,15 @@ async def test_a_bad_wire_changes_no_reply(fault, when):
 
 
 @pytest.mark.looptime
+async def test_the_link_hint_points_here():
+    rig = Rig("v30")
+    rig.script({command: frame("30016000", "010C01C2") for command in ("42", "43", "44", "47")})
+    async with rig:
+        await rig.until(lambda: rig.unit.link and rig.unit.link.problem == "dialect_mismatch")
+        assert "acbridge probe" in rig.unit.link.hint
+
+
+@pytest.mark.looptime
 async def test_silence_and_a_unit_without_4f():
     rig = Rig("v30")
     rig.script({})
