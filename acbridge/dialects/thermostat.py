@@ -3,7 +3,7 @@
 from collections.abc import Container
 
 from acbridge.dialects.profile import Profile
-from acbridge.dialects.vocabulary import Value, Values
+from acbridge.dialects.vocabulary import Point, Value, Values
 
 HVAC_MODES = ("off", "auto", "cool", "heat", "dry", "fan_only")
 # Where two modes have one hvac_mode, writing it chooses the first.
@@ -17,6 +17,7 @@ AS_HVAC_MODE: dict[Value, str] = {
     "fresh_air": "cool",
     "ventilate": "fan_only",
 }
+HVAC_ACTIONS = ("off", "cooling", "heating", "drying", "fan", "idle")
 _COMPRESSOR_ACTIONS: dict[Value, str] = {"cool": "cooling", "heat": "heating", "dry": "drying"}
 
 
@@ -78,3 +79,18 @@ def hvac_modes(profile: Profile) -> list[str]:
         modes += profile.writes["mode"].choices
     found = {"off", *(AS_HVAC_MODE.get(mode) for mode in modes or ["auto"])}
     return [mode for mode in HVAC_MODES if mode in found]
+
+
+def offered_modes(profile: Profile, values: Values) -> list[str]:
+    """The hvac_modes that a command can ask for now. The mode that the unit is in needs only power."""
+    written = profile.writes["mode"].choices if "mode" in profile.writes else []
+    present = hvac_mode(values | {"switch": values["switch"] | {"power": True}})
+    found = {"off", present, *map(AS_HVAC_MODE.get, written)}
+    return [mode for mode in HVAC_MODES if mode in found]
+
+
+def choices(profile: Profile, point: Point) -> list[Value]:
+    """The values of a choice, whether it is read or derived."""
+    if point.name == "hvac_mode":
+        return list(hvac_modes(profile))
+    return list(HVAC_ACTIONS) if point.name == "hvac_action" else profile.choices(point.group, point.name)

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 from acbridge import __version__
 from acbridge.config.mqtt import HomeAssistantConfig
 from acbridge.dialects import thermostat
-from acbridge.homeassistant.entities import Entities, Entity, bridge_entities, key_of
+from acbridge.homeassistant import summaries
+from acbridge.homeassistant.entities import Entities, key_of
 from acbridge.homeassistant.parts import PART_SIZE, arrange, overfull
 from acbridge.homeassistant.record import Record, part_topic
+from acbridge.homeassistant.summaries import Entity
 from acbridge.store.journal import Journal
 from acbridge.text import printable, to_json
 from acbridge.units.unit import Unit
@@ -60,7 +62,7 @@ class Discovery:
         """Devices of which the broker has an earlier run's topics, whatever the state database says."""
 
     def outdated(self, unit: Unit) -> bool:
-        """Whether a point has its first value, or the model or a range has changed."""
+        """Whether a point has its first value, or the model, a range or the offered modes have changed."""
         if not self.config.discovery or not unit.online:
             return False
         values = unit.readings.values
@@ -70,7 +72,7 @@ class Discovery:
 
     def of_bridge(self, largest_packet: int | None) -> Announcement:
         device = {"name": f"acbridge {self._site}", "model": "acbridge", "sw_version": __version__}
-        entities = bridge_entities(self.config.language)
+        entities = summaries.of_bridge(self.config.language)
         return self._announcement(BRIDGE, self._stored(BRIDGE), device, entities, largest_packet)
 
     def of_unit(self, unit: Unit, largest_packet: int | None) -> Announcement | None:
@@ -95,8 +97,8 @@ class Discovery:
                 )
             elif before.platforms.keys() - entities.keys() or unit.id in self.seen_before:
                 return None  # the broker may have more of it than we know
-        # The link's problem is wanted exactly when the unit is offline.
-        entities["link"]["availability"] = [{"topic": f"{self._root}/bridge/status"}]
+        for key in entities.keys() & summaries.OF_THE_LINK:
+            entities[key]["availability"] = [{"topic": f"{self._root}/bridge/status"}]
         return self._announcement(unit.id, before, device, entities, largest_packet)
 
     def topics(self, id: str) -> list[str]:
@@ -119,7 +121,8 @@ class Discovery:
         values = unit.readings.values
         varies = unit.profile.line is not None or unit.spec.permissions.limits
         heating = bool(varies) and thermostat.set_mode(values) == "heat"
-        return hash((id(unit), *values["info"].values(), heating))
+        modes = thermostat.offered_modes(unit.profile, values) if "power" in unit.profile.writes else []
+        return hash((id(unit), *values["info"].values(), heating, *modes))
 
     def _device(self, unit: Unit) -> dict[str, str]:
         info = unit.readings.reported["info"]

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from pydantic import TypeAdapter
 
-from acbridge.homeassistant.entities import Entity
+from acbridge.homeassistant.summaries import Entity
 from acbridge.logs import log
 from acbridge.text import to_json
 

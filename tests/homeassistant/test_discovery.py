@@ -32,7 +32,7 @@ async def entities(unit, language="en"):
         ({"dialect": "ver03", "limits": {"setpoint": [20, 30]}}, "off auto cool heat dry", (20, 30, 0.5), ""),
         ("v30", "off auto cool heat dry fan_only", (5, 45, 0.5), "auto low medium high free fixed"),
         ("emerson", "off auto", (5, 45, 0.5), ""),
-        ("daikin", "off cool heat fan_only", (None, None, None), ""),
+        ("daikin", "off cool", (None, None, None), ""),
         (
             {"dialect": "daikin", "line": 0},
             "off auto cool heat dry fan_only",
@@ -46,6 +46,39 @@ async def test_the_thermostat_offers_what_the_unit_can_do(unit, modes, temperatu
     assert climate["modes"] == modes.split()
     assert tuple(map(climate.get, ("min_temp", "max_temp", "temp_step"))) == temperatures
     assert climate.get("fan_modes", []) == fans.split()
+
+
+async def test_a_unit_whose_mode_cannot_be_written_is_announced_again_when_it_changes(tmp_path):
+    discovery, _ = discovery_of(tmp_path)
+    async with Rig("daikin") as rig:
+        await rig.online()
+        announce(discovery, rig.unit)
+        rig.sim.set("switch", "mode", "heat")
+        await asyncio.sleep(11)
+        assert discovery.outdated(rig.unit)
+        assert announce(discovery, rig.unit)[1].record.entities["climate"]["modes"] == ["off", "heat"]
+
+
+@pytest.mark.parametrize(
+    ("dialect", "keys"),
+    [
+        (
+            "tower2021",
+            "climate switch_power result_text analog_return_temperature analog_supply_temperature"
+            " analog_outdoor_temperature analog_return_humidity",
+        ),
+        ("daikin", "climate switch_power result_text analog_return_temperature"),
+        (
+            "acm03u1",
+            "switch_power switch_hvac_mode switch_hvac_action analog_return_temperature"
+            " analog_return_humidity analog_temperature_1 analog_temperature_2 analog_temperature_3"
+            " analog_temperature_4",
+        ),
+    ],
+)
+async def test_what_is_on_the_dashboard(dialect, keys):
+    shown = {key for key, entity in (await entities(dialect)).items() if "entity_category" not in entity}
+    assert shown == {"alarms", "alarms_text", "link_text", *keys.split()}
 
 
 async def test_controls_follow_access():

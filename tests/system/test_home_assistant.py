@@ -1,80 +1,23 @@
-import asyncio
-import contextlib
-import json
 import shutil
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pytest
 
 from acbridge.dialects.catalog import Catalog
-from acbridge.simulator.broker import free_port
 from acbridge.simulator.interface import new_unit
 from tests.dialects.test_every_profile import PROFILES
 from tests.rig import DIALECTS
 from tests.site import Site
-from tests.system import DEPLOY, TOOLS
+from tests.system import DEPLOY
+from tests.system.home_assistant import CLEARED_TWICE, OF_AN_OUTAGE, RELEASES, HomeAssistant
 
-# Its remarks on optional libraries, on a busy machine, and on its own way of loading two platforms at once.
-NOT_OURS = ("zlib_ng", "is taking over", "Updating state for", "No ACK from", "async_forward_entry_setups")
-
-# It clears a removed device once more for each disabled entity, and warns of its own message.
-CLEARED_TWICE = "No device components to cleanup"
-OF_AN_OUTAGE = ("mqtt.client", "not currently connected")
+pytestmark = pytest.mark.parametrize("release", RELEASES)
 
 
-class HomeAssistant:
-    def __init__(self, site):
-        self.site, self.folder, self.log = site, site.folder / "ha", site.folder / "ha.log"
-
-    async def __aenter__(self):
-        self.folder.mkdir()
-        with self.log.open("w") as log:
-            self.process = await asyncio.create_subprocess_exec(
-                *(TOOLS / "home-assistant/bin/python", Path(__file__).with_name("home_assistant_core.py")),
-                *map(str, (self.folder, self.site.port, free_port())),
-                stdin=asyncio.subprocess.PIPE,
-                stdout=asyncio.subprocess.PIPE,
-                stderr=log,
-                limit=1 << 24,
-            )
-        await self.ask("states")
-        return self
-
-    async def __aexit__(self, *_):
-        with contextlib.suppress(ProcessLookupError):
-            self.process.kill()
-        await self.process.wait()
-
-    async def ask(self, *request):
-        self.process.stdin.write(json.dumps(request).encode() + b"\n")
-        answer = await asyncio.wait_for(self.process.stdout.readline(), 120)
-        assert answer, self.log.read_text()
-        return json.loads(answer)
-
-    async def call(self, service, entity, **data):
-        await self.ask("call", entity.partition(".")[0], service, {"entity_id": entity, **data})
-
-    async def shows(self, expected, key="state"):
-        """Waits for it. None stands for no such entity."""
-        deadline = time.monotonic() + 60
-        while True:
-            states = await self.ask("states")
-            shown = {id: states.get(id, {}).get(key) for id in expected}
-            if not (wrong := shown.items() - expected.items()):
-                return states
-            assert time.monotonic() < deadline, f"{wrong} {self.complaints()}"
-            await asyncio.sleep(0.2)
-
-    def complaints(self, besides=()):
-        lines = [line for line in self.log.read_text().splitlines() if line.startswith(("WARNING", "ERROR"))]
-        return [line for line in lines if not any(text in line for text in (*NOT_OURS, *besides))]
-
-
-async def test_every_dialect_with_every_entity_enabled(tmp_path):
-    async with Site(tmp_path, *DIALECTS) as site, HomeAssistant(site) as ha:
+async def test_every_dialect_with_every_entity_enabled(tmp_path, release):
+    async with Site(tmp_path, *DIALECTS) as site, HomeAssistant(site, release) as ha:
         tower, _, v30, emerson, daikin = site.sims
         site.wire.units.append(new_unit(Catalog(PROFILES), "acme", 6, room=False))
         site.wire.units.append(new_unit(Catalog(), "ver03", 7, room=False, submodules=1))
@@ -164,13 +107,13 @@ async def test_every_dialect_with_every_entity_enabled(tmp_path):
         assert ha.complaints() == []
 
 
-async def test_outages_restarts_and_a_changing_file(tmp_path):
+async def test_outages_restarts_and_a_changing_file(tmp_path, release):
     async with Site(tmp_path, "tower2021", "emerson") as site:
         site.config["home_assistant"] = {"language": "zh"}
         site.units[1] |= {"id": "空调", "name": '{{ 1/0 }} <b>"'}
         both = {"climate.s_ac1": "cool", "climate.s_7a7a8c03": "auto"}
         await site.start()
-        async with HomeAssistant(site) as ha:  # it starts second, and finds what is retained
+        async with HomeAssistant(site, release) as ha:  # it starts second, and finds what is retained
             states = await ha.shows(both)
             assert states["sensor.s_ac1_analog_return_temperature"]["friendly_name"] == "ac1 回风温度"
             assert states["climate.s_7a7a8c03"]["friendly_name"] == '{{ 1/0 }} <b>"'
@@ -236,8 +179,8 @@ def released(tmp_path):
 
 
 @pytest.mark.parametrize("state", ["kept", "lost"])
-async def test_an_upgrade_from_0_1_0_keeps_every_entity(tmp_path, released, state):
-    async with Site(tmp_path, "tower2021", "emerson") as site, HomeAssistant(site) as ha:
+async def test_an_upgrade_from_0_1_0_keeps_every_entity(tmp_path, release, released, state):
+    async with Site(tmp_path, "tower2021", "emerson") as site, HomeAssistant(site, release) as ha:
         present, site.command = site.command, released
         await site.start()
         await ha.shows({"climate.s_ac1": "cool", "climate.s_ac2": "auto", "sensor.s_ac2_link": "ok"})
@@ -269,6 +212,9 @@ async def test_an_upgrade_from_0_1_0_keeps_every_entity(tmp_path, released, stat
             assert len(before) > 100
             assert {id: after.get(id) for id in before} == before
             assert await ha.ask("removed") == []
+        in_sight = await ha.ask("in_sight")
+        assert "sensor.s_ac1_link_text" in in_sight
+        assert "binary_sensor.s_ac1_alarm_high_pressure" not in in_sight
         await ha.call("set_value", "number.the_users_own", value=22)
         await ha.shows({"climate.s_ac1": 22}, "temperature")
         assert ha.complaints() == []
