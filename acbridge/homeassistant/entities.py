@@ -165,6 +165,7 @@ class Entities:
             "action_template": templates.value("hvac_action"),
             "temperature_unit": "C",
             "precision": 0.1,
+            **_springs_back("hvac_mode", "target_temperature", "fan_speed"),
         }
         if modes != thermostat.hvac_modes(self._profile):
             entity["encoding"] = _UTF_8[modes[-1]]
@@ -181,7 +182,6 @@ class Entities:
                 "temperature_state_template": templates.value("target_temperature"),
                 "temperature_command_topic": "~/set",
                 "temperature_command_template": templates.dial("target_temperature"),
-                **_springs_back("target_temperature"),
             }
         if "fan_speed" in self._writes and self._shown("settings", "fan_speed"):
             write = self._writes["fan_speed"]
@@ -208,8 +208,8 @@ def _on_the_dashboard(point: Point) -> bool:
     return own or key_of(point.group, point.name) in _ON_THE_DASHBOARD
 
 
-def _springs_back(name: str) -> Entity:
-    return {"json_attributes_topic": "~/result", "json_attributes_template": templates.failure(name)}
+def _springs_back(*names: str) -> Entity:
+    return {"json_attributes_topic": "~/result", "json_attributes_template": templates.failure(*names)}
 
 
 def _given(**options: object) -> Entity:

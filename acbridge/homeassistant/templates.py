@@ -74,12 +74,13 @@ def dial(name: str) -> str:
     return f'{{"{name}": {{{{ value }}}}, "dial": true}}'
 
 
-def failure(name: str) -> str:
-    """Attributes that change when a command for this name does not take.
+def failure(*names: str) -> str:
+    """Attributes that change when a command for one of these names does not take.
 
     A thermostat shows what was asked for until something about its entity changes.
     """
-    failed = f"r.error and r.error.code!='superseded' and '{name}' in r.requested"
+    asked = " or ".join(f"'{name}' in r.requested" for name in names)
+    failed = f"r.error and r.error.code!='superseded' and ({asked})"
     return f"{{% set r=value_json %}}{{{{ ({{'failed':r.time}} if {failed} else {{}})|tojson }}}}"
 
 
