@@ -12,6 +12,8 @@ mqtt:
   # password_file: mqtt-password
   # tls: {ca_file: ca.pem}
 
+# web: {listen: "0.0.0.0:8080", password_file: web-password}   # the page, for a phone
+# history: {days: 30}
 # home_assistant: {language: zh}
 # metrics: {listen: "127.0.0.1:9363"}
 
