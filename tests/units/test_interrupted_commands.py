@@ -337,3 +337,58 @@ async def test_a_unit_is_followed_to_its_new_address_unless_another_is_there():
         rig.fault("flip", command="CA")  # a write is not repeated for that
         assert (await rig.set(address=9), sent(rig)) == (("confirmed", {"address": 9}), ["CA 00150009"])
         assert frame("3009604F") in [raw for _, raw in rig.requests]
+
+
+@pytest.mark.parametrize(
+    ("starts_for", "outcome", "writes"),
+    [(2, ("confirmed", {"setpoint": 26}), 1), (60, ("rejected", "unit_offline"), 0)],
+)
+async def test_a_unit_that_is_starting_is_waited_for_as_long_as_confirm_within(starts_for, outcome, writes):
+    async with quiet({"dialect": "tower2021", "confirm_within": 3}) as rig:
+        await rig.online()
+        rig.fault("starting", starts_for)
+        began = now()
+        assert (await rig.set(setpoint=26), len(rig.writes)) == (outcome, writes)
+        assert 2 < now() - began < 3.6
+        assert len(rig.asked("47", since=began)) < 15
+
+
+async def test_a_mode_that_no_read_shows_is_unverified_if_the_unit_then_says_nothing():
+    async with quiet(LINE | {"confirm_within": 1}) as rig:
+        await rig.online()
+        after(rig.sim.lines[0], "mode", lambda: rig.fault("silent"))
+        assert (await rig.set(mode="dry", setpoint=22), sent(rig)) == (("unverified", "no_reply"), ["62007"])
+
+
+async def test_a_unit_that_is_off_gets_only_two_seconds_to_show_a_mode():
+    async with quiet() as rig:
+        rig.sim.values["switch"]["power"] = False
+        await rig.online()
+        rig.fault("mode_needs_power")
+        began = now()
+        assert (await rig.set(hvac_mode="heat"))[0] == "confirmed"
+        assert (sent(rig), round(now() - began)) == (["49 C00004", "45 10", "49 C00004"], 3)
+
+
+async def test_a_unit_that_was_turned_on_at_its_panel_gets_the_whole_time_to_show_a_mode():
+    async with quiet() as rig:
+        rig.sim.values["switch"]["power"] = False
+        await rig.online()
+        rig.sim.values["switch"]["power"] = True
+        rig.fault("slow_write", 5, command="49")
+        assert ((await rig.set(hvac_mode="heat"))[0], sent(rig)) == ("confirmed", ["49 C00004", "45 10"])
+
+
+async def test_each_value_of_a_result_is_from_the_last_read_that_showed_it():
+    async with quiet({"dialect": "tower2021", "confirm_within": 1}) as rig:
+        await rig.online()
+        after(rig.sim, "cool_band", lambda: rig.sim.values["settings"].update(mode="dry"))
+        result = await rig.submit({"hvac_mode": "heat", "cool_band": 3})
+        assert (result.status, result.values) == ("failed", {"hvac_mode": "dry", "cool_band": 3})
+
+
+async def test_a_power_that_cannot_be_read_after_the_last_write_is_not_confirmed_by_the_read_before():
+    async with quiet({"dialect": "tower2021", "confirm_within": 1}) as rig:
+        await rig.online()
+        after(rig.sim, "setpoint", lambda: rig.fault("silent", command="43"))
+        assert (await told(rig, power=True, setpoint=26))[:2] == ("unverified", "no_reply")
