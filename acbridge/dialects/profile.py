@@ -83,12 +83,16 @@ class Profile:
         """A sub-module is known only by the replies that have a flag to name it."""
         return replace(self, reads=tuple(read for read in self.reads if read.spec.flag), writes={})
 
+    @cached_property
+    def _reads_by_point(self) -> dict[tuple[str, str | None], list[Read]]:
+        found: dict[tuple[str, str | None], list[Read]] = {}
+        for read in self.reads:
+            for key in {(f.point.group, name) for f in read.fields for name in (None, f.point.name)}:
+                found.setdefault(key, []).append(read)
+        return found
+
     def reads_of(self, group: str, name: str | None = None) -> list[Read]:
-        return [
-            read
-            for read in self.reads
-            if any(f.point.group == group and name in (None, f.point.name) for f in read.fields)
-        ]
+        return list(self._reads_by_point.get((group, name), ()))
 
     def choices(self, group: str, name: str) -> list[Value]:
         """The values that a point can report."""
