@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from acbridge.bus.job import Job
 from acbridge.monotonic import now
 from acbridge.units.command import Command, Rejection
+from acbridge.units.plan import reads_first
 from acbridge.units.reader import Reader
 from acbridge.units.validation import Wanted, validate
 from acbridge.units.writer import Writer, check_online
@@ -77,9 +78,12 @@ class Waiting:
             self._add(Job(reader, reader.get(groups), groups=groups))
 
     def abandon(self, stopping: bool, message: str) -> None:
-        commands, self._queues = list(self._commands()), {}
-        for command in commands:
-            command.abandon(stopping, message)
+        queues, self._queues = self._queues, {}
+        for reader, queue in queues.items():
+            for command in filter(None, (job.command for job in queue)):
+                if command.wrote:  # the write may yet show, and a reload keeps the unit
+                    reader.schedule.watch(reads_first(reader.unit.profile, command.requested))
+                command.abandon(stopping, message)
 
     def _admit(self, reader: Reader, wanted: Wanted) -> None:
         """Raises a rejection if a valid command need not wait."""

@@ -69,7 +69,12 @@ def _judge_scale(profile: Profile, decoded: Mapping[Read, Decoded]) -> Verdict:
     for name, value in settings.items():
         if not proves_scale(name, value):
             # Where each of the two settings points to another scale, the room decides.
-            outvoted = _fits_another_scale(name, value) and room and not _within(room, _USUAL_ROOM)
+            others = [f for f in _OTHER_SCALES if proves_scale(name, round(value * f, 4))]
+            outvoted = (
+                room
+                and not _within(room, _USUAL_ROOM)
+                and any(_within(room * f, _USUAL_ROOM) for f in others)
+            )
             if outvoted or not any(proves_scale(*setting) for setting in settings.items()):
                 return _would_make(profile, "settings", name, value)
     return Verdict(None, scale_proven=True)

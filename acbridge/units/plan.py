@@ -1,5 +1,6 @@
 """Turns a valid command into the changes that it needs, in order. A *change* is one write with its value."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from acbridge.dialects import fit, thermostat
@@ -22,7 +23,7 @@ class Change(NamedTuple):
     """Its name and its value in the command, where `hvac_mode` stands for two changes."""
 
 
-def reads_first(profile: Profile, wanted: Wanted) -> list[Read]:
+def reads_first(profile: Profile, wanted: Mapping[str, object]) -> list[Read]:
     """What must be read afresh before the command can be planned."""
     names = [name for name in wanted if name != "hvac_mode"]
     names += [name for pair in pairs(profile, wanted) for name in pair]

@@ -248,6 +248,8 @@ class Reader:
         self._strikes.pop(read, None)
         self._answered_at[read] = now()
         last, was_starting = self.unit.readings.latest.get(read), self._doubts.is_starting(read)
+        if last and last.at > outcome.at:  # a command's read has overtaken this one while it was in doubt
+            return last
         believed = self._doubts.take(read, outcome)
         self.schedule.done(read)
         if self._doubts.is_starting(read):

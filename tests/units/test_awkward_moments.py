@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 
+from acbridge.bus.polling import PollingBus
 from acbridge.monotonic import now
 from acbridge.simulator.interface import new_unit
 from tests.field import LINE, Events, went_offline
@@ -110,3 +111,27 @@ async def test_zeros_need_no_analog_reply_only_where_the_unit_has_none(analog, a
         rig.sim.set("alarm", "smoke", "ok")
         await asyncio.sleep(20)
         assert rig.doc("alarm")["smoke"] == alarm
+
+
+@pytest.mark.parametrize(("limit", "room"), [(100, 5), (5, -40), (9, 127)])
+async def test_an_odd_limit_and_an_odd_room_do_not_outvote_the_setpoint(limit, room):
+    async with Rig("tower2021") as rig:
+        rig.sim.values["settings"]["return_temperature_high"] = limit
+        rig.sim.set("analog", "return_temperature", room)
+        await rig.online()
+        assert rig.doc("analog")["return_temperature"] == room
+
+
+async def test_a_write_that_a_reload_cut_short_spares_no_later_one():
+    async with Rig("tower2021") as rig:
+        await rig.online()
+        rig.fault("slow_write", 8)
+        first = rig.submit({"return_temperature_high": 39})
+        await rig.until(lambda: rig.writes)
+        await rig.bus.stop()
+        rig.bus = PollingBus(rig.bus.spec, rig, rig.open, rig.bus)
+        rig.bus.start()
+        await rig.set(return_temperature_high=38)
+        await asyncio.sleep(20)
+        assert ((await first).status, len(rig.writes)) == ("unverified", 2)
+        assert rig.doc("settings")["return_temperature_high"] == 38
