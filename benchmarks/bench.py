@@ -1,4 +1,4 @@
-"""Runs the measurements, and prints each figure's median and range."""
+"""Runs the measurements, and prints each figure's median, range and target."""
 
 import argparse
 import asyncio
@@ -11,8 +11,9 @@ from statistics import median
 
 import acbridge
 from acbridge.simulator.broker import mosquitto
-from benchmarks import crowded, fleet, history, scale, store, wire
+from benchmarks import crowded, dtus, fleet, history, scale, store, wire
 from benchmarks.meters import stolen_seconds
+from benchmarks.targets import verdict
 
 ALONE = (
     wire.full_wire,
@@ -25,6 +26,7 @@ ALONE = (
     store.draining,
     scale.ten_buses,
     scale.hundred_buses,
+    dtus.many_dtus,
     fleet.broker_restart,
 )
 SIDE_BY_SIDE = (
@@ -50,7 +52,8 @@ async def bench(names, runs):
             results = await asyncio.gather(*(measure() for _ in range(runs)))
         for name in results[0]:
             figures = [result[name] for result in results]
-            print(f"{name:52}{median(figures):9.2f}   ({min(figures):.2f} to {max(figures):.2f})", flush=True)
+            spread, target = f"({min(figures):.2f} to {max(figures):.2f})", verdict(name, median(figures))
+            print(f"{name:52}{median(figures):9.2f}   {spread:24}{target}".rstrip(), flush=True)
         if (share := (stolen_seconds() - stolen) / (time.monotonic() - began)) > 0.01:
             print(f"  (the host took {share:.0%} of this machine's time, which delays every wake-up)")
 
