@@ -1,8 +1,10 @@
 import argparse
 import codecs
+import os
 import re
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 from acbridge.cli.common import Failed, add_config, option
 from acbridge.config.load import Site, load
@@ -19,6 +21,7 @@ EXAMPLE = """\
   acbridge history -c site.yaml ac1 --since 7d > ac1.csv
   acbridge history -c site.yaml ac1 --since 2h --points return_temperature,compressor
   acbridge history -c site.yaml ac1 --events"""
+SERVICE_CONFIG_DIR, SERVICE_STATE_DIR = Path("/etc/acbridge"), Path("/var/lib/acbridge")
 _UNITS = {"s": 1000, "m": 60_000, "h": 3_600_000, "d": DAY, "w": 7 * DAY}
 
 
@@ -48,7 +51,7 @@ def run(options: argparse.Namespace) -> int:
         query = to_query(options.unit, _profile(site, options.unit), None, None, options.points)
     except ValueError as error:
         raise Failed(f"--{error}", 2) from None
-    query, path = query._replace(start=options.since), beside(site.database)
+    query, path = query._replace(start=options.since), _find(site, options.config)
     history = Snapshot(HistoryFile(path), site.config.history.days)
     points, rows = (
         (EVENT_COLUMNS, history.events(query)) if options.events else (query.points, history.rows(query))
@@ -56,7 +59,8 @@ def run(options: argparse.Namespace) -> int:
     try:
         _print((as_json if options.json else as_csv)(points, rows))
     except HistoryError as error:
-        raise Failed(f"{path} cannot be read: {error}") from None
+        fix = "; run this with sudo" if _is_forbidden(path) else ""
+        raise Failed(f"{path} cannot be read: {error}{fix}") from None
     if options.json:
         print()
     if not history.days:
@@ -65,6 +69,25 @@ def run(options: argparse.Namespace) -> int:
         fix = "if the daemon keeps its state elsewhere, set state_dir or STATE_DIRECTORY"
         print(printable(f"there is no history yet in {path}; {fix}"), file=sys.stderr)
     return 0
+
+
+def _find(site: Site, config: Path) -> Path:
+    """systemd tells the service its folder, and tells nobody else."""
+    own = beside(site.database)
+    if site.config.state_dir or os.environ.get("STATE_DIRECTORY"):
+        return own
+    installed = SERVICE_STATE_DIR / own.name
+    is_the_services = config.absolute().parent.resolve() == SERVICE_CONFIG_DIR.resolve()
+    places = (installed, own) if is_the_services else (own, installed)
+    return next((path for path in places if _is_forbidden(path) or path.exists()), places[0])
+
+
+def _is_forbidden(path: Path) -> bool:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
 
 
 def _profile(site: Site, unit_id: str) -> Profile:
