@@ -20,6 +20,7 @@ from acbridge.service.supervision import feed_watchdog, notify
 from acbridge.store import changes
 from acbridge.store.claim import Claim, Claimed
 from acbridge.store.history import History
+from acbridge.store.history_events import EventsForHistory
 from acbridge.store.history_file import beside
 from acbridge.store.journal import Journal
 from acbridge.tasks import spawn, supervised
@@ -28,7 +29,6 @@ from acbridge.units.unit import Unit
 if TYPE_CHECKING:
     from acbridge.web.servers import Servers
 
-_EVENTS_OFFERED_AGAIN = 500
 _STOP_WITHIN = 1.7
 _AFTER_HANGING_UP = 1.0
 """A modem may take 8 s to hang up, and the broker and the disk still need their time."""
@@ -48,7 +48,7 @@ class Daemon:
         self._buses = Buses(self)
         self._journal = Journal(site.database)
         self._history = History(self._buses.units, *_history_settings(site))
-        self._keep_events_in_history()
+        EventsForHistory(self._journal, self._history)
         self._uplink = Uplink(site, self._buses, self._journal)
         self._uplink.on_history_request = HistoryAnswers(self._history, self._uplink.send_history).ask
         self._servers: Servers | None = None
@@ -158,17 +158,11 @@ class Daemon:
         """A site of another name has other topics, and so other events."""
         self._journal.close()
         self._journal = Journal(self._site.database)
-        self._keep_events_in_history()
+        EventsForHistory(self._journal, self._history)
         for unit in self._buses.units():
             changes.note_availability(self._journal, unit)
             if "alarm" in unit.documents:
                 changes.note_alarms(self._journal, unit)
-
-    def _keep_events_in_history(self) -> None:
-        self._journal.on_added = self._history.add_event
-        # A kill may have come between the journal's write and the history's.
-        for event in self._journal.newest(_EVENTS_OFFERED_AGAIN):
-            self._history.add_event(event)
 
     async def _serve(self) -> None:
         if self._servers is None and _listens(self._site):

@@ -8,7 +8,7 @@ import contextlib
 import json
 import math
 import time
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -21,7 +21,7 @@ from acbridge.store.history_file import HistoryError, HistoryFile, KeptEvent
 from acbridge.store.history_query import Snapshot, kept_points, milliseconds_now, to_time
 from acbridge.store.values import Event
 from acbridge.tasks import spawn
-from acbridge.units.unit import Unit
+from acbridge.units.unit import Document, Unit
 
 T = TypeVar("T")
 EVERY, SIMULATED = "_every", "_simulated"
@@ -42,8 +42,13 @@ class History:
         self._units, self._file = units, HistoryFile(path)
         self.days, self.every = days, every
         self.problem: str | None = None
+        self.on_events_settled: Callable[[], None] = lambda: None
+        """`will_write` may have turned false for some."""
+        self._disk_is_full = False
         self._rows: deque[tuple[str, Row]] = deque(maxlen=MOST_UNWRITTEN)
-        self._events: deque[KeptEvent] = deque(maxlen=MOST_UNWRITTEN)
+        self._events: OrderedDict[str, KeptEvent] = OrderedDict()
+        self._sampled: dict[str, dict[str, float]] = {}
+        """For each unit behind a modem, the times of the documents that have had their row."""
         # Threads of its own: stuck on a dead disk, they must not be those that events and DNS need.
         self._writing, self._reading = ThreadPoolExecutor(1, "history"), ThreadPoolExecutor(1, "query")
         self._write_now, self._closing = asyncio.Event(), False
@@ -58,6 +63,7 @@ class History:
         if not days:
             self._rows.clear()
             self._events.clear()
+            self.on_events_settled()
         self._pruned_at = -math.inf
         self._write_now.set()
         self._sampler.cancel()
@@ -71,11 +77,17 @@ class History:
         with contextlib.suppress(ValueError, LookupError, TypeError):  # spoilt in the state database
             if self.days:
                 when = to_time("time", json.loads(event.payload)["time"])
-                self._events.append(KeptEvent(event.id, event.unit, when, event.payload))
+                self._events[event.id] = KeptEvent(event.id, event.unit, when, event.payload)
+                if len(self._events) > MOST_UNWRITTEN:
+                    self._events.popitem(last=False)
                 self._write_now.set()
 
+    def will_write(self, event_id: str) -> bool:
+        """Whether the event is yet to be written. On a full disk, no room is to be spent on that."""
+        return event_id in self._events and not self._disk_is_full
+
     def snapshot(self) -> Snapshot:
-        return Snapshot(self._file, self.days, list(self._rows), list(self._events))
+        return Snapshot(self._file, self.days, list(self._rows), list(self._events.values()))
 
     async def read(self, work: Callable[[], T]) -> T:
         """Run a snapshot's blocking work off the event loop, one piece of work at a time."""
@@ -111,16 +123,23 @@ class History:
 
     def _sample(self, when: int) -> None:
         for unit in self._units():
-            read_at = max((document.time for document in unit.documents.values()), default=0)
-            # Between its calls, a unit behind a modem is online, and nothing is known of it.
-            if unit.online and (not unit.spec.phone or when / 1000 - read_at <= self.every):
-                row: Row = {"time": when, EVERY: self.every}
+            documents = self._from_new_call(unit) if unit.spec.phone else unit.documents
+            if unit.online and documents:
+                read_at = round(max(d.time for d in documents.values()) * 1000) if unit.spec.phone else when
+                row: Row = {"time": read_at, EVERY: self.every}
                 for column, (group, name) in kept_points(unit.profile).items():
-                    row[column] = document.points[name] if (document := unit.documents.get(group)) else None
+                    row[column] = documents[group].points[name] if group in documents else None
                 self.add_row(unit.id, row)
         batch = min(_ROWS_A_BATCH * self.every, _LONGEST_BATCH) - self.every / 2
         if self._rows and (now() - self._written_at > batch or len(self._rows) > MOST_UNWRITTEN / 2):
             self._write_now.set()
+
+    def _from_new_call(self, unit: Unit) -> dict[str, Document]:
+        """Between its calls, a unit behind a modem is online, and nothing is known of it."""
+        sampled = self._sampled.get(unit.id, {})
+        groups = {group for group, _ in kept_points(unit.profile).values()} & unit.documents.keys()
+        self._sampled[unit.id] = times = {group: unit.documents[group].time for group in groups}
+        return {group: unit.documents[group] for group in groups if times[group] != sampled.get(group)}
 
     async def _write_batches(self) -> None:
         while True:
@@ -135,20 +154,26 @@ class History:
                 await self._tidy()
             except HistoryError as error:
                 self._failed(str(error))
+                self._disk_is_full = error.disk_is_full
+            self.on_events_settled()
             if last:
                 return
             await asyncio.sleep(_BETWEEN_WRITES)
 
     async def _write(self) -> None:
-        rows, events = list(self._rows), list(self._events)
+        rows, events = list(self._rows), list(self._events.values())
         by_unit: dict[str, list[Row]] = {}
         for unit_id, row in rows:
             by_unit.setdefault(unit_id, []).append(row)
         if rows:
             self._written_at = now()
         await asyncio.get_running_loop().run_in_executor(self._writing, self._file.save, by_unit, events)
-        _remove(self._rows, rows)
-        _remove(self._events, events)
+        for entry in rows:  # more may have come during the write, and pushed the oldest out
+            if self._rows and self._rows[0] is entry:
+                self._rows.popleft()
+        for event in events:
+            self._events.pop(event.id, None)
+        self._disk_is_full = False
         if self.problem:
             self.problem = None
             log.info("the history is kept on disk again", path=str(self._file.path))
@@ -165,10 +190,3 @@ class History:
             hint = "the newest rows wait in memory; events on MQTT are not affected"
             log.warning("the history cannot be written", path=str(self._file.path), reason=reason, hint=hint)
         self.problem = reason
-
-
-def _remove(waiting: deque[T], written: list[T]) -> None:
-    """More may have come during the write, and pushed the oldest out."""
-    for entry in written:
-        if waiting and waiting[0] is entry:
-            waiting.popleft()

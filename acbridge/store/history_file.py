@@ -48,6 +48,7 @@ class HistoryError(Exception):
     def __init__(self, reason: str, code: int | None = None) -> None:
         super().__init__(reason)
         self.code = code
+        self.disk_is_full = code == sqlite3.SQLITE_FULL
 
 
 def beside(database: Path) -> Path:
@@ -90,7 +91,8 @@ class HistoryFile:
         """One transaction."""
         self._replace_if_spoilt()
         if not self.make_room():
-            raise HistoryError("the disk is nearly full, and what is left is kept for events")
+            reason = "the disk is nearly full, and what is left is kept for events"
+            raise HistoryError(reason, sqlite3.SQLITE_FULL)
         with self._connection(create=True) as connection, connection:
             connection.executemany("INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?)", events)
             sql = "DELETE FROM events WHERE rowid <= (SELECT max(rowid) FROM events) - ?"

@@ -33,6 +33,8 @@ class Journal:
     def __init__(self, path: Path) -> None:
         self.on_ready: Callable[[], None] = lambda: None
         self.on_added: Callable[[Event], None] = lambda _: None
+        self.on_removed: Callable[[Event], None] = lambda _: None
+        """What it remembers is written together with the removal."""
         self.dropped = 0
         self._database = Database(path)
         self._events = Backlog()
@@ -65,6 +67,9 @@ class Journal:
 
     def recall(self, key: str) -> str | None:
         return self._facts.get(key)
+
+    def recall_all(self, prefix: str) -> dict[str, str]:
+        return {key: value for key, value in self._facts.items() if key.startswith(prefix)}
 
     def remember(self, key: str, value: str | None) -> None:
         if value == self._facts.get(key):
@@ -101,9 +106,10 @@ class Journal:
         return list(itertools.islice(released, most))
 
     def acknowledge(self, seqs: Iterable[int]) -> None:
-        for seq in seqs:
-            if (event := self._events.pop(seq)) and seq <= self._saved and len(self._removed) < MOST_EVENTS:
-                self._removed[seq] = event.id
+        for event in filter(None, map(self._events.pop, seqs)):
+            if event.seq <= self._saved and len(self._removed) < MOST_EVENTS:
+                self._removed[event.seq] = event.id
+            self.on_removed(event)
         if self._removals_are_due():
             self._save_soon()
 

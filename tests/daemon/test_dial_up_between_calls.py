@@ -22,7 +22,10 @@ async def test_neither_refresh_nor_the_history_repeats_a_calls_values(tmp_path):
         site.daemon.it.send_signal(signal.SIGTERM)
         await asyncio.wait_for(site.daemon.it.wait(), 10)
         _, out, _ = await acbridge("history", "-c", site.file, "ac1", "--json")
-        assert 1 <= len(json.loads(out)["rows"]) <= 2
+        history, analog = json.loads(out), site.get("ac1/analog")
+        rows = [dict(zip(history["points"], row, strict=True)) for row in history["rows"]]
+        assert 1 <= len(rows) <= 2  # a call may straddle a tick
+        assert analog["return_temperature"] in [row["return_temperature"] for row in rows]
 
 
 async def test_a_get_dials_an_offline_unit(tmp_path):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from acbridge.cli import history
 from acbridge.store.history_file import HistoryFile
 from acbridge.store.history_query import milliseconds_now
 from tests.site import Site, acbridge
@@ -21,6 +22,11 @@ def history_of(site):
 
 def on_disk(site):
     return list(history_of(site).rows("ac1", 0, 1 << 62, {"time"}))
+
+
+def facts_of_sent_events(site):
+    with closing(sqlite3.connect(site.folder / "state" / "s.db")) as state:
+        return state.execute("SELECT key FROM facts WHERE key LIKE 'sent/%'").fetchall()
 
 
 async def test_the_command_line_and_mqtt_give_the_same_rows(tmp_path):
@@ -74,7 +80,7 @@ async def test_a_locked_history_and_a_kill_cost_no_event(tmp_path):
         with closing(sqlite3.connect(history_of(site).path)) as other:
             other.execute("BEGIN EXCLUSIVE")
             site.sims[0].set("alarm", "smoke", "fault")
-            await site.until(site.events)
+            await site.until(lambda: site.events() and facts_of_sent_events(site))
             site.gate.set("cut")
             site.sims[0].set("alarm", "smoke", "ok")
             with closing(sqlite3.connect(tmp_path / "state" / "s.db")) as state:
@@ -85,8 +91,9 @@ async def test_a_locked_history_and_a_kill_cost_no_event(tmp_path):
         site.gate.set("open")
         await site.start()
         await site.until(lambda: len(site.events()) == 2)
-        latest = await site.until(lambda: history_of(site).latest_events("ac1", 0, 1))
-        assert latest[0].id == site.events()[1]["id"]
+        latest = await site.until(lambda: history_of(site).latest_events("ac1", 0, 9))
+        assert [event.id for event in reversed(latest)] == [event["id"] for event in site.events()]
+        await site.until(lambda: not facts_of_sent_events(site))
         assert on_disk(site)[: len(written)] == written
         assert history_of(site).path.stat().st_mode & 0o007 == 0
 
@@ -147,3 +154,33 @@ def test_the_commands_mistakes(cli, tmp_path):
     history_of(site).path.write_text("not a database, " * 99)
     status, out, error = cli("history", "-c", site.file, "ac1")
     assert (status, out, error.endswith("cannot be read: file is not a database\n")) == (1, "", True)
+
+
+def test_the_command_finds_the_installed_services_history(cli, tmp_path, monkeypatch):
+    monkeypatch.delenv("STATE_DIRECTORY")
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "home"))
+    monkeypatch.setattr(history, "SERVICE_STATE_DIR", service := tmp_path / "var")
+    site = Site(tmp_path, "tower2021")
+    site.bus["port"], site.mqtt["url"] = "/dev/ttyUSB0", "mqtt://localhost"
+    site.config.pop("state_dir", None)
+    site.file.write_text(json.dumps(site.config))
+    command = "history", "-c", site.file, "ac1", "--json", "--points", "return_temperature"
+
+    def keep(folder, room):
+        row = {"time": milliseconds_now(), "return_temperature": room}
+        HistoryFile(folder / "s.history.sqlite").save({"ac1": [row]}, [])
+
+    def shown():
+        return [room for _, room in json.loads(cli(*command)[1])["rows"]]
+
+    keep(service, 31)
+    assert shown() == [31]
+    keep(tmp_path / "home" / "acbridge", 22)
+    assert shown() == [22]
+    monkeypatch.setattr(history, "SERVICE_CONFIG_DIR", tmp_path)
+    assert shown() == [31]
+    if os.geteuid():  # nothing is forbidden to root
+        service.chmod(0)
+        status, _, error = cli(*command)
+        service.chmod(0o700)
+        assert (status, error.endswith("Permission denied; run this with sudo\n")) == (1, True)
