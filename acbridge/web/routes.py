@@ -61,7 +61,11 @@ class Routes:
             "time": timestamp(time.time()),
             "mqtt_connected": self._connected(),
             "history": {"days": self._history.days, "problem": self._history.problem},
-            "units": [views.documents(u) | {"stale": views.stale_groups(u)} for u in self._buses.units()],
+            "units": [
+                views.documents(unit) | views.freshness(unit, bus.spec.modem)
+                for bus in self._buses.by_id.values()
+                for unit in bus.all_units()
+            ],
             "controls": views.controls(found[1]) if found and self._about["commands"] else [],
         }
         return json_answer(self._about | state)

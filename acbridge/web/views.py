@@ -1,8 +1,10 @@
 """A unit as the routes show it: its documents, the labels of its points, and its controls."""
 
+import math
 import time
 from collections.abc import Iterable
 
+from acbridge.bus.spec import ModemSpec
 from acbridge.dialects import thermostat, words
 from acbridge.dialects.vocabulary import Point
 from acbridge.dialects.write import Write
@@ -12,6 +14,8 @@ from acbridge.units.unit import Unit
 _GROUPS = ("analog", "switch", "alarm", "settings", "info", "clock")
 _LIVE_GROUPS = ("analog", "switch", "alarm")
 _POLLS_MISSED, _GRACE = 3, 30.0
+_CALL_GRACE = 600.0
+"""Time for a call's three tries."""
 
 
 def documents(unit: Unit) -> dict[str, object]:
@@ -27,12 +31,18 @@ def documents(unit: Unit) -> dict[str, object]:
     }
 
 
-def stale_groups(unit: Unit) -> dict[str, int]:
-    """The age in seconds of each document that is much older than its poll."""
-    ages = {
-        group: time.time() - unit.documents[group].time for group in _LIVE_GROUPS if group in unit.documents
-    }
-    return {g: round(age) for g, age in ages.items() if age > _POLLS_MISSED * unit.spec.poll[g] + _GRACE}
+def freshness(unit: Unit, modem: ModemSpec | None) -> dict[str, object]:
+    """`stale` has the age in seconds of each document that is overdue.
+
+    Behind a modem nothing is live, and only a schedule makes a call overdue. `age` is the oldest document's.
+    """
+    ages = {g: round(time.time() - unit.documents[g].time) for g in _LIVE_GROUPS if g in unit.documents}
+    if modem:
+        limits = dict.fromkeys(ages, (modem.dial_every or math.inf) + _CALL_GRACE)
+    else:
+        limits = {group: _POLLS_MISSED * unit.spec.poll[group] + _GRACE for group in ages}
+    stale = {group: age for group, age in ages.items() if age > limits[group]}
+    return {"stale": stale, "dial_up": modem is not None, "age": max(ages.values(), default=None)}
 
 
 def labels(units: Iterable[Unit]) -> dict[str, object]:

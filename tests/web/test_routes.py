@@ -34,6 +34,7 @@ async def test_the_units_documents(tmp_path):
     gateway.sims[0].set("alarm", "high_pressure", "fault")
     async with gateway:
         await until(lambda: gateway.buses.find("dead")[1].link)
+        await until(lambda: {"settings", "info"} <= gateway.buses.find("ac1")[1].documents.keys())
         live, dead = await gateway.get("/api/units")
     assert [live[key] for key in ("id", "name", "dialect", "availability")] == [
         "ac1",

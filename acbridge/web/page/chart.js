@@ -4,6 +4,7 @@ import { html, show, svg } from "./dom.js";
 import { date, degrees, hour, label, minute, pointOf, say } from "./words.js";
 
 const [LEFT, RIGHT, TOP, LANE, LANE_GAP, AXIS] = [34, 6, 10, 12, 6, 24];
+const SHORTEST_LINE = 3;
 
 function temperatureTicks(spans) {
   const values = spans.flatMap((span) => [span.room_low, span.room_high, span.target_low, span.target_high]).filter((value) => value != null);
@@ -51,9 +52,17 @@ function setpointLines(chart, x, y) {
   return [line("target_high"), chart.spans.some((span) => span.target_low !== span.target_high) && line("target_low")];
 }
 
+// A run too short for a line, such as the one row of a call, is a mark at each of its extremes.
+function marks(chart, name, x, y, reach) {
+  const short = runs(chart, `${name}_high`).filter((run) => x(run.at(-1).last) - x(run[0].first) < SHORTEST_LINE);
+  const mark = (span) => [span[`${name}_low`], span[`${name}_high`]].map((value) => `M${x(middle(span)) - reach} ${y(value)}h${2 * reach}`);
+  return svg("path", { class: `${name}-mark`, d: short.flat().flatMap(mark).join("") });
+}
+
 // A bar's height is the share of its time in which the compressor ran.
 function compressorBars(chart, x, bottom) {
-  const tops = (run) => run.map((span, index) => `V${bottom - span.compressor_share * LANE}H${x(run[index + 1]?.first ?? span.last)}`);
+  const end = (run) => Math.max(x(run.at(-1).last), x(run[0].first) + SHORTEST_LINE);
+  const tops = (run) => run.map((span, index) => `V${bottom - span.compressor_share * LANE}H${run[index + 1] ? x(run[index + 1].first) : end(run)}`);
   const outline = (run) => `M${x(run[0].first)} ${bottom}${tops(run).join("")}V${bottom}Z`;
   return svg("path", { class: "compressor", d: runs(chart, "compressor_share").map(outline).join("") });
 }
@@ -61,7 +70,9 @@ function compressorBars(chart, x, bottom) {
 function reading(chart, unit, time, near) {
   const distance = (span) => Math.abs(middle(span) - time);
   const inGap = chart.gaps.some(([start, end]) => start + near < time && time < end - near);
-  const span = !inGap && chart.spans.length && chart.spans.reduce((best, span) => (distance(span) < distance(best) ? span : best));
+  const nearest = chart.spans.length && chart.spans.reduce((best, span) => (distance(span) < distance(best) ? span : best));
+  // Gaps are joined across a lone row.
+  const span = nearest && (!inGap || distance(nearest) <= near) && nearest;
   const alarms = chart.alarms.filter(([start, end]) => start - near <= time && time <= end + near).flatMap((alarm) => alarm.slice(2));
   const between = (low, high) => (low === high ? degrees(low) : `${low}–${degrees(high)}`);
   const line = (name, value) => html("div", {}, html("span", {}, say(name)), html("b", {}, value));
@@ -131,6 +142,8 @@ export function drawChart(plot, chart, unit) {
     ]),
     band(chart, "room", x, y),
     setpointLines(chart, x, y),
+    marks(chart, "target", x, y, 3),
+    marks(chart, "room", x, y, 0),
     [compressorLane, alarmLane].map((top) => stretch("lane", [chart.from, chart.to], top, LANE)),
     compressorBars(chart, x, compressorLane + LANE),
     chart.alarms.map((alarm) => [

@@ -161,7 +161,8 @@ export function controlsPanel(id, refresh) {
       remark.hidden = built.size > 0;
       show(remark, say(site.commands ? "readOnly" : "needsPassword"));
       for (const { element, showValue, control } of built.values()) {
-        element.disabled = site.lost || unit.availability !== "online";
+        // Behind a modem, a command dials an offline unit too.
+        element.disabled = site.lost || (unit.availability !== "online" && !unit.dial_up);
         showValue(unit[control.group]?.[control.name] ?? unit.switch?.[control.name]);
       }
     },

@@ -19,7 +19,7 @@ const card = (unit) =>
 function summary(site) {
   const troubled = site.units.filter((unit) => condition(unit) !== "well").length;
   const online = site.units.filter((unit) => unit.availability === "online").length;
-  const rooms = site.units.filter((unit) => !unit.stale.analog).map(roomOf).filter((value) => value != null);
+  const rooms = site.units.filter((unit) => !unit.stale.analog && !unit.dial_up).map(roomOf).filter((value) => value != null);
   const facts = [say("onlineCount", online, site.units.length)];
   if (rooms.length) facts.push(say("warmest", degrees(Math.max(...rooms))));
   const verdict = site.lost ? "unknownState" : ["allWell", "oneInTrouble"][troubled] ?? "inTrouble";

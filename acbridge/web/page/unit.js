@@ -5,7 +5,7 @@ import { html, icon, show } from "./dom.js";
 import { eventsPanel } from "./events.js";
 import { historyPanel } from "./history.js";
 import { activity, condition, figures, notes } from "./status.js";
-import { label, pointOf, say, second, worded } from "./words.js";
+import { label, moment, pointOf, say, second, worded } from "./words.js";
 
 const GROUPS = { analog: "analog", switch: "switch", alarm: "alarms", settings: "settings", info: "info", clock: "clock" };
 
@@ -38,7 +38,7 @@ function pointsPanel() {
         details.hidden = !unit[group];
         if (!unit[group]) continue;
         list.className = unit.stale[group] ? "stale" : "";
-        show(summary, say(GROUPS[group]), html("small", {}, say("readAt", second(unit[group].time))));
+        show(summary, say(GROUPS[group]), html("small", {}, say("readAt", (unit.dial_up || unit.stale[group] ? moment : second)(unit[group].time))));
         show(list, pointRows(unit, group));
       }
     },

@@ -19,6 +19,8 @@ const SENTENCES = {
   room: ["Room", "室温"],
   setpoint: ["Setpoint", "设定温度"],
   noAlarms: ["No alarms", "无告警"],
+  noAlarmsThen: ["No alarms at that call", "该次通话时无告警"],
+  called: ["Not live: from a call {0}", "非实时数据：来自{0}的拨号通话"],
   alarmsUnknown: ["Alarms are not known", "告警状态未知"],
   waiting: ["Waiting for its first answer", "等待首次应答"],
   stale: ["Stale: last read {0}", "数据已过时：最后读取于{0}"],
