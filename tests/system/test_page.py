@@ -1,12 +1,15 @@
 """The page in Debian's Chromium, on the real daemon."""
 
 import contextlib
+import re
 import shutil
 
 import pytest
 from playwright.async_api import async_playwright, expect
 
 from acbridge.simulator.broker import LOOPBACK, free_port
+from tests.daemon.test_dial_up import DialUpSite
+from tests.dial_rig import NORTH
 from tests.site import Site
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -122,3 +125,13 @@ async def test_a_hostile_name_stays_text_in_chinese_with_its_chart_and_csv(site)
         await page.get_by_role("button", name="Off", exact=True).first.click()
         await expect(page.get_by_role("dialog")).to_contain_text(f"Turn {HOSTILE} off?")
         assert await page.evaluate("[window.ran, document.querySelectorAll('main img').length]") == [None, 0]
+
+
+async def test_a_unit_behind_a_modem_is_not_live_and_its_one_row_is_drawn(site, tmp_path):
+    dial_up = DialUpSite(tmp_path, NORTH)
+    dial_up.config |= {key: site.config[key] for key in ("web", "history")}
+    async with opened(dial_up) as page:
+        await expect(page.locator(".card")).to_contain_text("Not live: from a call")
+        await expect(page.locator("h1")).to_have_text("No trouble reported")
+        await page.locator(".card").click()
+        await expect(page.locator(".plot .room-mark")).to_have_attribute("d", re.compile(r"^M\d"))

@@ -59,6 +59,6 @@ export function notes(unit) {
   if (isStale(unit)) found.push(note("doubt", "clock", say("stale", ago(Math.max(...Object.values(unit.stale))))));
   if (alarmsUnknown(unit)) found.push(note("doubt", "alarm", say("alarmsUnknown")));
   if (!found.length && alarm) found.push(note("well", "ok", say(unit.dial_up ? "noAlarmsThen" : "noAlarms")));
-  if (unit.dial_up && unit.age != null && !isStale(unit)) found.unshift(note("called", "clock", say("called", ago(unit.age))));
+  if (unit.dial_up && unit.age != null && !isStale(unit)) found.push(note("called", "clock", say("called", ago(unit.age))));
   return html("ul", { class: "notes" }, found);
 }
