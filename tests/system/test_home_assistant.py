@@ -98,9 +98,10 @@ async def test_every_dialect_with_every_entity_enabled(tmp_path, release):
         )
         await ha.shows({"climate.s_ac1": None}, "current_temperature")
 
-        # With every point null, every entity is unknown.
+        # Null is unknown. One measurement stays, or the unit would seem to be starting, and its alarms stand.
         for points in tower.values.values():
             points |= dict.fromkeys(points.keys() - {"model", "firmware", "manufacturer"})
+        tower.set("analog", "voltage_b", 219)
         await site.send("ac1/get", "")
         nulls = ("climate.s_ac1", "switch.s_ac1_settings_keypad_lock", "number.s_ac1_settings_setpoint")
         await ha.shows(dict.fromkeys((*nulls, "binary_sensor.s_ac1_alarms"), "unknown"))
