@@ -95,7 +95,8 @@ async def obey(hass, entry, verb, *arguments):
         case "rename":
             entities.async_update_entity(arguments[0], new_entity_id=arguments[1])
         case "devices":
-            names = {id: device.name for id, device in devices.devices.items()}
+            ours = device_registry.async_entries_for_config_entry(devices, entry.entry_id)
+            names = {device.id: device.name for device in ours}
             return {
                 device.name: [
                     device.manufacturer,
@@ -103,7 +104,7 @@ async def obey(hass, entry, verb, *arguments):
                     device.sw_version,
                     names.get(device.via_device_id),
                 ]
-                for device in devices.devices.values()
+                for device in ours
             }
         case "call":
             await hass.services.async_call(*arguments, blocking=True)
