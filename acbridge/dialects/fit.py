@@ -11,6 +11,7 @@ from acbridge.protocol.messages import Request
 
 Replies = Mapping[Request, str]
 _ANY_ROOM, _USUAL_ROOM = (1, 99), (7, 69)
+_TENTH_OF_MAINS = (9, 42)
 _OTHER_SCALES = (0.01, 0.1, 10, 100)
 _EMPTY_WORDS = ("", "0000", "0020", "2020", "7FFF", "8000", "FFFF")
 
@@ -63,6 +64,9 @@ def _judge_scale(profile: Profile, decoded: Mapping[Read, Decoded]) -> Verdict:
     room = _raw(profile, decoded, "analog", "return_temperature")
     if not settings:
         if room and not _within(room, _ANY_ROOM):
+            return _would_make(profile, "analog", "return_temperature", room)
+        volts = _raw(profile, decoded, "analog", "voltage_a")
+        if room and volts and room < _USUAL_ROOM[0] and _within(volts, _TENTH_OF_MAINS):
             return _would_make(profile, "analog", "return_temperature", room)
         has_better_proof = any(("settings", name) in profile.fields for name in SCALE_WINDOWS)
         return Verdict(None, scale_proven=bool(room) and not has_better_proof)

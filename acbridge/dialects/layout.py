@@ -12,6 +12,13 @@ from acbridge.dialects.vocabulary import Point, Value, Values, standard_point
 from acbridge.protocol.messages import Request, hex_value
 
 FLAG_GROUPS = {"alarm": 0x01, "switch": 0x10}
+_NEVER_ZERO = {
+    ("analog", "return_temperature"),
+    ("settings", "setpoint"),
+    ("settings", "return_temperature_high"),
+}
+_FEW_FIELDS = 4
+"""So few others may all be zero by right."""
 _SENTINELS = ("7FFF", "8000", "FFFF")
 """What firmware sends for a failed sensor."""
 
@@ -77,8 +84,8 @@ class Read:
     @cached_property
     def measures(self) -> bool:
         """Whether a reply of nothing but zeros is impossible in a unit that runs."""
-        page = self.spec.group == "settings" and not self.request.own and len(self.fields) > 1
-        return "analog" in self.groups or page
+        page = self.spec.group in ("analog", "settings") and len(self.fields) > _FEW_FIELDS
+        return page or any((field.point.group, field.point.name) in _NEVER_ZERO for field in self.fields)
 
     @cached_property
     def checks_itself(self) -> bool:

@@ -99,16 +99,17 @@ class Doubts:
     @property
     def analog_read(self) -> Read | None:
         """The read that shows whether the unit is starting."""
-        for read in self._unit.profile.reads_of("analog"):
+        profile = self._unit.profile
+        for read in (*profile.reads_of("analog", "return_temperature"), *profile.reads_of("analog")):
             last = self._unit.readings.latest.get(read)
-            if read not in self.lacking and not (last and isinstance(last.decoded, Misfit)):
+            if read.measures and read not in self.lacking and not (last and isinstance(last.decoded, Misfit)):
                 return read
         return None
 
     def may_be_starting(self, read: Read, reading: Reading) -> bool:
-        """A unit that is starting sends zeros, which read as "no alarm" and as a switch state.
+        """A unit that is starting sends zeros, which read as "no alarm", as a switch state or as a setting.
 
-        Zeros that would change either are believed when they come again after a real analog reply.
+        Zeros that would change one of those are believed when they come again after a real analog reply.
         """
         if (
             read.measures
@@ -150,7 +151,7 @@ class Doubts:
         return not withheld
 
     def _take_all_but_alarms(self, read: Read, reading: Reading) -> bool:
-        """While zeros are in doubt, alarms stand. A switch state that is all zeros too is null."""
+        """While zeros are in doubt, alarms stand. Anything else that is all zeros is null."""
         unit, decoded, last = self._unit, reading.decoded, self._unit.readings.latest.get(read)
         if isinstance(decoded, Decoded) and decoded.blank == {"alarm"} and not reading.is_blank:
             standing = dict.fromkeys(decoded.values["alarm"]) | alarms_of(last)
@@ -183,7 +184,7 @@ class Doubts:
 
     def _changes_to_zeros(self, read: Read, reading: Reading) -> bool:
         decoded, last = reading.decoded, self._unit.readings.latest.get(read)
-        if read.spec.group not in ("alarm", "switch") or not isinstance(decoded, Decoded):
+        if read.spec.group in ("info", "clock") or not isinstance(decoded, Decoded):
             return False
         before = last.decoded.values if last and isinstance(last.decoded, Decoded) else {}
         groups = decoded.blank if reading.is_blank else decoded.blank & {"alarm", read.spec.group}

@@ -22,7 +22,11 @@ async def test_only_the_reply_that_holds_the_setpoint_is_asked_so_often():
     async with Rig("v30", {"dialect": "v30", "poll": {"setpoint": 60}}, "daikin") as rig:
         await asyncio.sleep(140)
         assert [len(rig.asked("47", address)) for address in (1, 2, 3)] == [5, 3, 1]
-        assert [len(rig.asked(command)) for command in ("C7", "CB", "51")] == [1, 17, 1]
+        assert [len(rig.asked(command)) for command in ("C7", "CB", "51")] == [
+            1,
+            18,
+            1,
+        ]  # one is zero, and is read twice
 
 
 async def test_a_shorter_poll_settings_still_holds():

@@ -135,3 +135,44 @@ async def test_a_write_that_a_reload_cut_short_spares_no_later_one():
         await asyncio.sleep(20)
         assert ((await first).status, len(rig.writes)) == ("unverified", 2)
         assert rig.doc("settings")["return_temperature_high"] == 38
+
+
+async def test_a_starting_units_registers_confirm_nothing():
+    async with Rig("v30") as rig:
+        rig.sim.values["settings"]["start_delay_minutes"] = 5
+        await rig.online()
+        respond = rig.sim.respond
+        rig.sim.respond = lambda r: (0, f"{r.data}0000", None) if r.command == "CB" else respond(r)
+        rig.fault("starting", 30)
+        assert await rig.set(start_delay_minutes=0) == ("rejected", "unit_offline")
+        assert rig.doc("settings")["start_delay_minutes"] is None
+        rig.sim.respond = respond
+        await asyncio.sleep(40)
+        assert rig.doc("settings")["start_delay_minutes"] == 5
+        assert await rig.set(start_delay_minutes=0) == ("confirmed", {"start_delay_minutes": 0})
+
+
+async def test_a_users_small_pages_may_be_all_zeros(tmp_path):
+    (tmp_path / "small.yaml").write_text("""
+        reads:
+          42: {group: analog, fields: [current_a, current_b]}
+          C2: {group: analog, fields: [return_temperature, return_humidity]}
+          44: {group: alarm, fields: [smoke]}
+          C7: {group: settings, fields: [swing, {point: keypad_lock, write: C9 81}]}
+    """)
+    async with Rig("small", top={"profiles_dir": str(tmp_path)}) as rig:
+        rig.sim.values["analog"] |= {"current_a": 0, "current_b": 0}
+        rig.sim.values["settings"]["keypad_lock"] = True
+        rig.sim.set("alarm", "smoke", "fault")
+        await rig.online()
+        rig.sim.set("alarm", "smoke", "ok")
+        assert await rig.set(keypad_lock=False) == ("confirmed", {"keypad_lock": False})
+        await asyncio.sleep(3)
+        assert (rig.doc("alarm")["smoke"], rig.doc("analog")["current_a"]) == ("ok", 0)
+
+
+async def test_a_read_only_unit_in_whole_units_is_told_by_its_voltage():
+    async with Rig("acm03u1") as rig:
+        rig.fault("scale", 1)
+        await asyncio.sleep(10)
+        assert (rig.documents, rig.unit.link.hint.split("; ")[-1]) == ([], "try dialect: acm03u1, scale: 1")
