@@ -112,7 +112,11 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _probe_command(options: argparse.Namespace, finding: Finding) -> str:
-    port = ["--port", options.port, *(["--hello", options.hello] if options.hello else [])]
+    port = ["--port", options.port]
+    for name in ("hello", "timeout", "gap"):
+        port += [f"--{name}", getattr(options, name)] if getattr(options, name) else []
+    port += [word for network in options.allow or () for word in ("--allow", network)]
+    port += ["--rs485"] * options.rs485
     unit = f"--address {finding.address} --baudrate {finding.baudrate}"
     return f"acbridge probe {shlex.join(port)} {unit} --output unit{finding.address}.txt"
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from acbridge.bus.spec import BusSpec
 from acbridge.commissioning.scan import Finding
+from acbridge.wire.hello import written
 
 
 def site_file(
@@ -25,6 +26,8 @@ def site_file(
         f"    port: {json.dumps(stable_name(spec.port), ensure_ascii=False)}",
     ]
     keys = {
+        "hello": spec.hello and json.dumps(written(spec.hello), ensure_ascii=False),
+        "allow": spec.allow and json.dumps([str(network) for network in spec.allow]),
         "baudrate": baudrate,
         "timeout": spec.timeout != BusSpec.timeout and spec.timeout,
         "gap": spec.gap,

@@ -82,6 +82,7 @@ async def test_a_command_shows_the_hello_that_it_did_not_expect():
 async def test_scan_finds_the_units():
     async with dtu(port := free_port(), "hilltop", units=2) as device:
         options = "--port", f"listen://{LOOPBACK}:{port}", "--hello", "hilltop", "--addresses", "1-3"
-        status, out, _ = await acbridge("scan", *options, "--config")
+        status, out, _ = await acbridge("scan", *options, "--allow", "127.0.0.0/8", "--config")
     assert (status, device.connections) == (0, 1)
+    assert '    hello: "hilltop"\n    allow: ["127.0.0.0/8"]\n' in out
     assert "- {id: ac2, address: 2, dialect: tower2021}" in out
