@@ -7,6 +7,8 @@ from acbridge.files.scalars import quoted
 from acbridge.text import printable
 
 LONGEST_HELLO = 256
+_WHOLE_NUMBER = 15
+"""So many digits are an IMEI, an IMSI or an ICCID, which begins no other DTU's."""
 
 
 def to_hello(text: str) -> bytes:
@@ -49,7 +51,8 @@ class Hellos:
             hello, rest = received[:length], received[length:]
             # site12 is not site1 with a heartbeat, though no bus has it.
             number_goes_on = hello[-1:].isalnum() and rest[:1].isdigit() and not rest.startswith(hello)
-            if hello in self._all and not number_goes_on:
+            is_whole = length >= _WHOLE_NUMBER and hello[-_WHOLE_NUMBER:].isdigit()
+            if hello in self._all and (is_whole or not number_goes_on):
                 return hello
         return None
 

@@ -87,6 +87,7 @@ def test_no_heartbeat_makes_another_good_frame(heartbeat, cuts, glued):
         (b"site1www.usr.cn", b"site1"),
         (b"site1site1", b"site1"),
         (IMEI + IMEI, IMEI),
+        (IMEI + b"00", IMEI),
         (b"site12", None),
         (b"site", None),
     ],
