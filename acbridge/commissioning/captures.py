@@ -110,6 +110,8 @@ class Capture:
 
     def _line(self, line: bytes) -> Iterator[Found]:
         row = dumps.row_in(line)
+        if row and not row.data and not self._dumping:
+            row = None  # seven digits of a wrapped frame look like the offset that ends od's dump
         if row and (row.of_packet and self._packet_text):
             self._packet += row.data
             self._packet_lines += 1

@@ -17,7 +17,11 @@ _NAMED = {rb"\r": 13, b"cr": 13, rb"\n": 10, b"nl": 10, rb"\0": 0, b"nul": 0, b"
 _CELL = rb"   [ -~]|  \\[0a-z]| [0-3][0-7]{2}|  (?:cr|nl|sp|ht|bs|vt|so|si|em|[fgru]s)| [a-z]{2}[a-z1-4]"
 _CELLS = re.compile(rb"(?:%s)++ *" % _CELL)
 _OCTAL_WORDS = re.compile(rb"(?: +[01][0-7]{5})++ *")
+_EACH_IN_BRACKETS = re.compile(rb"(?:[\[<{][0-9a-f]{2}[\]>}]){2,}+", re.I)
+_OFFSET = re.compile(rb"\A0[01][0-9a-f]{2,14}+[ \t]++(?=[0-9a-f]{2}(?:\s|$))", re.I)
+"""Before a run of bytes. No frame holds a 00 or a 01."""
 _WIDEST_GAP = 4
+_WIDEST_ROW = 64
 
 
 class Row(NamedTuple):
@@ -53,10 +57,11 @@ def row_in(line: bytes) -> Row | None:
 
 def run_in(line: bytes) -> tuple[int, bytes]:
     """The longest run of hexadecimal bytes: where it starts, and those bytes."""
+    line = _EACH_IN_BRACKETS.sub(lambda match: re.sub(rb"\W", b" ", match[0]).replace(b"  ", b" "), line)
     if not (run := max(_RUN.finditer(line), key=lambda match: len(match[0]), default=None)):
         return 0, b""
     text = run[0] if re.search(rb"[ ,]", run[0]) else re.sub(rb"(?i)0x|h", b"", run[0])
-    return run.start(), b"".join(_groups(text)[0])
+    return run.start(), b"".join(_groups(_OFFSET.sub(b"", text))[0])
 
 
 class Repeats:
@@ -90,6 +95,9 @@ def _groups(text: bytes) -> tuple[list[bytes], bytes]:
     position = pitch = 0
     while match := _GROUP.match(text, position):
         gap, group = len(match[1].replace(b",", b"")), bytes.fromhex(match[2].decode())
+        longer = 0 < len(groups) <= _WIDEST_ROW and len(group) > len(groups[0])
+        if longer and b"".join(groups).startswith(match[2]):
+            break
         if groups and gap > 1:
             alike = len(group) == len(groups[0])
             in_step = len(match[0]) == pitch if pitch else alike and gap <= _WIDEST_GAP

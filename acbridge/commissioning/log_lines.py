@@ -12,18 +12,19 @@ _INTRUDER = re.compile(rb"\x1b\[[0-9;]*m|[<>] \d{4}/\d\d/\d\d [\d:.]{8,20} +leng
 _REMARK = re.compile(
     rb"(?<![\w:.-])(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?/\d\d?/\d{2,4})(?:T|\b)"
     rb"|(?<![\d:])\d\d?:\d\d:\d\d(?:[.,]\d{1,9}|:\d{3})?(?:Z|[+-]\d\d:?\d\d\b)?(?!:?\w)"
+    rb"|\b(?i:[rt]x:\d{3,6}-|(?:ascii|hex)/\d++)|(?<![\w.])\d{1,3}(?:\.\d{1,3}){3} ?:\d++"
     rb"|(?<![\w.])\d++\.\d++\b|\b\d++ ?(?i:bytes?)\b|\b(?i:len|length|size)\s?[=:]\s?\d++"
 )
 _LEAD = re.compile(
     rb"(?:\[[^\]]{0,60}\]|\([^)]{0,60}\)|[\x80-\xff]|[\s<>:#|,;]|[-=]+>|<[-=]+"
-    rb"|(?i:rxd?|txd?|recv|received?|sen[dt]|read|write|in|out|ascii|data)\b)*+"
+    rb"|(?i:rxd?|txd?|recv|received?|sen[dt]|read|write|in|out|ascii|data|from|to)\b)*+"
 )
 _BRACKETED = re.compile(rb"\[[^\]]{0,12}\]|\([^)]{0,12}\)")
 _DIGITS = re.compile(rb"(?<![\w\\=])(?:[0-9A-F-]++|[0-9a-f]{4,}+)(?![\w=:])")
 _ESCAPE = re.compile(rb"\\(?:x([0-9a-fA-F]{2})|([0-3]?[0-7]{1,2})|([rntvf\\\"']))")
 _LETTERS = dict(zip(b"rntvf", b"\r\n\t\v\f", strict=True))
 _IN_TEXT = re.compile(
-    rb"\x02[ -~]{3,250}\x03.|~[0-9A-Fa-f]{4}[0-9A-Za-z*-]*|~[0-9A-F]{0,3}(?=[\s\"']*+$)", re.DOTALL
+    rb"\x02[ -~]{3,250}\x03.|~[0-9A-Fa-f]{4}[0-9A-Za-z*-]*|~[0-9A-F]{0,3}(?=[\s\"'\\]*+$)", re.DOTALL
 )
 _CONSOLE_BUS = re.compile(rb" bus=(\S{1,200}) ")
 _CALL = re.compile(
@@ -99,6 +100,8 @@ def continuations(line: bytes, column: int) -> tuple[bytes, ...]:
     digits = max(_DIGITS.findall(_BRACKETED.sub(b" ", text)), key=len, default=b"")
     lead = _LEAD.match(text)
     assert lead is not None
+    if not column and text != line and lead.end() == len(text):
+        return (b"",)  # a title, where the pieces have lines of their own
     return digits, b"", text[lead.end() :], line[column:] if is_lead(line[:column]) else line
 
 

@@ -25,6 +25,10 @@ def decode(cli, tmp_path):
     return run
 
 
+def column(row):
+    return row.decode().replace("\r", ".")
+
+
 def dump(data, width, line):
     return "\n".join(line(at, data[at : at + width]) for at in range(0, len(data), width))
 
@@ -43,6 +47,12 @@ def dump(data, width, line):
         f"[12:00:01.180] RX: {ANSWER.encode().hex(' ')} 0d (30 bytes)",
         dump(WIRE, 16, lambda at, row: f"{at:08x}  {row.hex(' ')}  |{row.decode().replace(chr(13), '.')}|"),
         dump(WIRE, 16, lambda at, row: f"{at:08x}: {row.hex(' ', -2)}"),
+        dump(WIRE, 16, lambda at, row: f"< {at:08x} {row.hex(' '):47} # {column(row)}"),
+        dump(WIRE, 16, lambda at, row: f"000001.123 RX   {at:04X}  {row.hex(' '):47}  {column(row)}"),
+        dump(WIRE, 4, lambda at, row: f"{at:016X} {row.hex(' '):11} {column(row)}"),
+        dump(WIRE, 4, lambda _, row: f"{row.hex(' '):11}\t{column(row)}"),
+        dump(WIRE, 19, lambda _, row: row.decode().replace("\r", r"\r") + "\\"),
+        "".join(f"[{byte:02X}]" for byte in WIRE),
         *(
             f"user@gw:~$ cat\r\n2026-03-01 发送：{ASK}\r\n08:00:01 接收 {ANSWER} 完成".encode(e)
             for e in ("utf-8-sig", "gbk", "utf-16", "utf-16-le")
@@ -122,6 +132,7 @@ TIME = "2026-03-01 10:21:07.259"
         lambda piece: f"[{TIME}]# RECV HEX>\n{piece.hex(' ').upper()}\n",
         lambda piece: f"{TIME} [COM3] Read {len(piece)} bytes: {piece.hex(' ')}",
         lambda piece: f"12.0345 <- {piece.hex('-')}",
+        lambda piece: f"Rx:000017-{piece.hex(' ').upper()}",
         lambda piece: "\n".join(f"0.0012,0x{byte:02X},," for byte in piece),
         lambda piece: (
             f'[pid  77] {TIME[11:]} read(3</dev/tty1>, "{repr(piece)[2:-1]}", 99) = 7\nread(9, "00", 2) = 2'
@@ -131,6 +142,19 @@ TIME = "2026-03-01 10:21:07.259"
 def test_split_frames_are_joined(decode, line, wire, size):
     found = decode("\n".join(map(line, pieces(wire, size))))
     assert [(f["valid"], f["info"]) for f in found] == [(True, ""), (True, wire[31:-5].decode())]
+
+
+@pytest.mark.parametrize(("wire", "size"), [(WIRE, 1), (WIRE, 7), (WIRE, 12), (RAW_TEXT, 32)])
+def test_each_piece_under_a_title(decode, wire, size):
+    title = f"[{TIME}]# RECV ASCII/{size} from 192.0.2.7:4196 <<<"
+    found = decode("\n".join(f"{title}\n{piece.decode()}" for piece in pieces(wire, size)))
+    assert [(f["valid"], f["info"]) for f in found] == [(True, ""), (True, wire[31:-5].decode())]
+
+
+@pytest.mark.parametrize("width", range(4, 24))
+def test_a_frame_wrapped_at_any_width(width):
+    found = Capture().of_lines(pieces(ANSWER.encode(), width))
+    assert [each.raw for each in found] == [ANSWER.encode()]
 
 
 def test_a_request_between_two_pieces_of_a_reply(decode):
