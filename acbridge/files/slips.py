@@ -22,6 +22,10 @@ LOOKALIKES = tuple(
         ),
         (r"^\s*```", "``` belongs to the page that this was copied from; delete the line"),
         (r"^[\s-]*[a-z_]+:[^\s/]", "the colon needs a space after it"),
+        (
+            r"^[\s-]*name: +[^\s\"'#{\[][^#]*: ",
+            "a second colon begins a key; put text with a colon in quotes",
+        ),
         (r"^[^#]*\{[^#]*:\s+\$\{", 'inside braces, put quotes around "${NAME}"'),
         (r"^[^#]*\{[^#}\"']* #.*\}", "# begins a comment, which hides the }; put text with # in quotes"),
     )

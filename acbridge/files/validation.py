@@ -11,7 +11,8 @@ from acbridge.text import suggestion
 
 _MOST_SUGGESTIONS = 200
 _OF_THE_CHARACTER = re.compile(
-    r"parity\w*|(stop|data|check)[_-]?bits?|byte[_-]?size|bits|校验位?|[数停][据止]位", re.I
+    r"parity\w*|(stop|data|check)[_-]?bits?|byte[_-]?size|bits|(data[_-]?)?format|校验位?|[数停][据止]位",
+    re.I,
 )
 _MESSAGES = {
     "missing": "this key is required; add it",
@@ -67,9 +68,11 @@ def _report_unknown(file: YamlFile, model: type[Section], place: Place, has_valu
     known = _keys_at(model, place[:-1])
     # "password:secret" and "{password: sec,ret}" both turn part of a password into a key.
     key = re.split(r"[^\w-]", str(place[-1]))[0]
+    depth = max((n for n, part in enumerate(place[:-1]) if isinstance(part, str)), default=None)
+    outer = [] if depth is None else _keys_at(model, place[:depth])
     if key in known:
         file.report(place, "a plain colon and a space must follow this key", (*place[:-1], key))
-    elif "baudrate" in known and _OF_THE_CHARACTER.fullmatch(key):
+    elif "baudrate" in (*known, *outer) and _OF_THE_CHARACTER.fullmatch(key):
         file.report(
             place,
             "the protocol is always 8N1 (8 data bits, no parity, 1 stop bit); remove this key",
@@ -77,6 +80,8 @@ def _report_unknown(file: YamlFile, model: type[Section], place: Place, has_valu
         )
     elif not has_value and "password" in known:
         file.report(place, "an unknown key with no value; put text with a comma in quotes", place[:-1])
+    elif depth is not None and key in outer:
+        file.report(place, f"unknown key here; it belongs beside {place[depth]}", (*place[:-1], key))
     else:
         fix = suggestion(key, known) if len(file.problems) < _MOST_SUGGESTIONS else "remove it"
         file.report(place, f"unknown key; {fix}", (*place[:-1], key))
