@@ -169,7 +169,11 @@ class Daemon:
             from acbridge.web.servers import Servers  # off by default, and aiohttp is large
 
             self._servers = Servers(
-                self._buses, self._history, lambda: self._journal, lambda: self._uplink.connected
+                self._buses,
+                self._history,
+                lambda: self._journal,
+                lambda: self._uplink.connected,
+                self._uplink.report,
             )
         if self._servers:
             await self._servers.apply(self._site)

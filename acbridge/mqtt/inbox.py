@@ -48,6 +48,16 @@ class Inbox:
             case [unit_id, "get"] if not retained:
                 self._get(unit_id, data[:100].decode(errors="replace").strip().strip('"').lower())
 
+    def report(self, unit_id: str, result: Result, client: str | None = None) -> None:
+        """Publishes and logs a result. `client` is the address of a sender that did not use MQTT."""
+        document = result.as_json()
+        topic = f"{self._root}/{unit_id}/result"
+        self._outbox.put_result(topic, to_json(document), behind=documents_beside(topic))
+        if result.status != "rejected" or self._may_log():
+            write = log.warning if result.code else log.info
+            details = {"client": client} | {key: document[key] for key in ("id", "requested", "error")}
+            write(f"command {result.status}", unit=unit_id, **{k: v for k, v in details.items() if v})
+
     def _set(self, unit_id: str, command: Command, retained: bool) -> None:
         if retained:
             self._answered(unit_id, command).reject(*_RETAINED)
@@ -88,17 +98,7 @@ class Inbox:
 
     def _answered(self, unit_id: str, command: Command) -> Command:
         """The command, with its result bound for the unit's topic."""
-
-        def answer(result: Result) -> None:
-            document = result.as_json()
-            topic = f"{self._root}/{unit_id}/result"
-            self._outbox.put_result(topic, to_json(document), behind=documents_beside(topic))
-            if result.status != "rejected" or self._may_log():
-                write = log.warning if result.code else log.info
-                details = {key: document[key] for key in ("id", "requested", "error") if document[key]}
-                write(f"command {result.status}", unit=unit_id, **details)
-
-        command.on_result = answer
+        command.on_result = lambda result: self.report(unit_id, result)
         return command
 
     def _may_log(self) -> bool:

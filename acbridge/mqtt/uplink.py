@@ -18,6 +18,7 @@ from acbridge.mqtt.sender import Sender
 from acbridge.mqtt.session import Session
 from acbridge.store.journal import Journal
 from acbridge.tasks import spawn
+from acbridge.units.command import Result
 from acbridge.units.unit import Unit
 
 _LEAVE_WITHIN = 1.5
@@ -60,6 +61,10 @@ class Uplink:
         """For a unit that the buses do not have. With no broker, the next connection sees to it."""
         if self._lasting.leftovers.adopt(unit_id) and (session := self._live):
             session.withdraw(unit_id)
+
+    def report(self, unit_id: str, result: Result, client: str | None) -> None:
+        """The result of a command that came by HTTP. With no broker it waits, as any result does."""
+        self._lasting.inbox.report(unit_id, result, client)
 
     async def send_history(self, unit_id: str, payload: bytes) -> bool:
         """One answer on `<unit>/history`, behind all else. False if it is refused, or the connection ends."""

@@ -12,7 +12,6 @@ from aiohttp import web
 from acbridge import __version__
 from acbridge.bus.buses import Buses
 from acbridge.files.scalars import quoted
-from acbridge.logs import log
 from acbridge.store.history import History
 from acbridge.store.history_file import HistoryError
 from acbridge.store.history_formats import as_csv, as_json
@@ -27,11 +26,13 @@ from acbridge.web.chart import chart
 from acbridge.web.listener import PATIENCE
 
 _EVENTS, _MOST_EVENTS = 100, 1000
+Report = Callable[[str, Result, str | None], None]
+"""Publishes and logs a result, given its unit's id and its sender's address."""
 
 
 class Routes:
-    def __init__(self, buses: Buses, history: History, connected: Callable[[], bool]) -> None:
-        self._buses, self._history, self._connected = buses, history, connected
+    def __init__(self, buses: Buses, history: History, connected: Callable[[], bool], report: Report) -> None:
+        self._buses, self._history, self._connected, self._report = buses, history, connected, report
         self._about: dict[str, object] = {}
 
     def describe(self, site: str, language: str, commands: bool) -> None:
@@ -129,11 +130,8 @@ class Routes:
         answered: asyncio.Future[Result] = asyncio.get_running_loop().create_future()
 
         def answer(result: Result) -> None:
-            if result.status != "rejected":
-                document = result.as_json()
-                details = {key: document[key] for key in ("id", "requested", "error") if document[key]}
-                write = log.warning if result.code else log.info
-                write(f"command {result.status}", unit=unit_id, client=request.remote, **details)
+            if result.code != "unknown_unit":  # such an id may be no topic
+                self._report(unit_id, result, request.remote)
             if not answered.done():  # the command goes on when its client has left
                 answered.set_result(result)
 

@@ -15,17 +15,22 @@ from acbridge.store.journal import Journal
 from acbridge.web.door import Door
 from acbridge.web.listener import Listener
 from acbridge.web.metrics import Metrics
-from acbridge.web.routes import Routes
+from acbridge.web.routes import Report, Routes
 
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
 class Servers:
     def __init__(
-        self, buses: Buses, history: History, journal: Callable[[], Journal], connected: Callable[[], bool]
+        self,
+        buses: Buses,
+        history: History,
+        journal: Callable[[], Journal],
+        connected: Callable[[], bool],
+        report: Report,
     ) -> None:
         self._metrics = Metrics(buses, journal, connected)
-        self._routes = Routes(buses, history, connected)
+        self._routes = Routes(buses, history, connected, report)
         self._door = Door()
         self._listeners: dict[str, Listener] = {}
 

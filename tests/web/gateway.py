@@ -59,7 +59,7 @@ class Gateway:
             journal, kept = Journal(site.database), site.config.history
             self.path = beside(site.database)
             self.history = History(self.buses.units, self.path, kept.days, kept.every)
-            self.servers = Servers(self.buses, self.history, lambda: journal, lambda: False)
+            self.servers = Servers(self.buses, self.history, lambda: journal, lambda: False, lambda *_: None)
             stack.callback(journal.close)
             stack.push_async_callback(self.history.close, 5)
             stack.push_async_callback(self.servers.close)
