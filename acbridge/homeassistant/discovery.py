@@ -1,7 +1,9 @@
 """What Home Assistant is told of the bridge and its units, a device each. mqtt/announcer.py sends it."""
 
+import json
 import re
 import zlib
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from acbridge import __version__
@@ -42,6 +44,23 @@ def _device_id(site: str, id: str) -> str:
 
 def first_topic(prefix: str, site: str, id: str) -> str:
     return f"{prefix}/device/{_device_id(site, id)}/config"
+
+
+def as_sliders(messages: Mapping[str, bytes], names: Iterable[str]) -> dict[str, bytes]:
+    """The parts that have these settings' boxes, with sliders in their place.
+
+    A box keeps what was typed until its state changes or it is drawn anew. A moment as a slider draws it
+    anew, and no state is falsified.
+    """
+    changed = {}
+    boxes = {f"{key_of('settings', name)}_number" for name in names}
+    for topic, data in messages.items() if boxes else ():
+        part = json.loads(data)
+        for key in boxes & part["components"].keys():
+            if "mode" in part["components"][key]:
+                part["components"][key]["mode"] = "slider"
+                changed[topic] = to_json(part)
+    return changed
 
 
 class Announcement(NamedTuple):

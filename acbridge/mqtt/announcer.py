@@ -1,15 +1,16 @@
 """Sends discovery, one device at a time, so that little of it is ever in memory."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
-from acbridge.homeassistant.discovery import BRIDGE, MIGRATE, Announcement
+from acbridge.homeassistant.discovery import BRIDGE, MIGRATE, Announcement, as_sliders
 from acbridge.mqtt.lasting import Lasting
 from acbridge.mqtt.outbox import Rank
 from acbridge.mqtt.refusals import TOO_LARGE
 
 _UNLOADING = 2.0
 """Home Assistant does not say when it has unloaded an entity, and until then refuses its id elsewhere."""
+_DRAWING = 0.5
 
 
 class Announcer:
@@ -20,6 +21,7 @@ class Announcer:
         self._outbox, self._sender, self._ledger = site.outbox, site.sender, site.ledger
         self._on_done = on_done
         self._due: dict[str, None] = {}
+        self._to_redraw: dict[str, set[str]] = {}
         self._wake = asyncio.Event()
         self._delivered: dict[str, int] = {}
         self._retries: dict[str, asyncio.TimerHandle] = {}
@@ -30,6 +32,13 @@ class Announcer:
             timer.cancel()
         self._due[id] = None
         self._wake.set()
+
+    def redraw(self, id: str, names: Iterable[str]) -> None:
+        """Make these settings' boxes spring back to the unit's values."""
+        if self._discovery.config.discovery and (found := self._buses.find(id)):
+            self._to_redraw.setdefault(id, set()).update(found[1].profile.writes.keys() & names)
+            if self._to_redraw[id] and id not in self._retries:
+                self.announce(id)
 
     @property
     def idle(self) -> bool:
@@ -73,6 +82,9 @@ class Announcer:
             self._delivered.pop(topic, None)
         # A topic is on record before it is used, so that a later run can clear it.
         self._discovery.remember(id, announcement.record)
+        if sliders := as_sliders(announcement.messages, self._to_redraw.pop(id, ())):
+            await self._send(id, sliders)
+            await asyncio.sleep(_DRAWING)
         await self._send(id, announcement.messages)
 
     async def _send(self, id: str, messages: Mapping[str, bytes]) -> bool:

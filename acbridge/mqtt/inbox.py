@@ -2,7 +2,7 @@
 
 import codecs
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from acbridge.bus.buses import Buses
 from acbridge.logs import log
@@ -31,6 +31,8 @@ class Inbox:
     ) -> None:
         self._on_history_request = on_history_request
         self._root, self._buses, self._outbox, self._publisher = root, buses, outbox, publisher
+        self.on_dial_failed: Callable[[str, Iterable[str]], None] = lambda *_: None
+        """Told the unit, and the names in the command."""
         self._second, self._rejections = -math.inf, 0
 
     def receive(self, topic: list[str], data: bytes, retained: bool) -> None:
@@ -98,7 +100,13 @@ class Inbox:
 
     def _answered(self, unit_id: str, command: Command) -> Command:
         """The command, with its result bound for the unit's topic."""
-        command.on_result = lambda result: self.report(unit_id, result)
+
+        def answer(result: Result) -> None:
+            self.report(unit_id, result)
+            if command.dial and result.code not in (None, "superseded"):
+                self.on_dial_failed(unit_id, result.requested)
+
+        command.on_result = answer
         return command
 
     def _may_log(self) -> bool:

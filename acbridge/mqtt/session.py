@@ -31,6 +31,7 @@ class Session:
         self._subscriptions = Subscriptions(client, self._receive, rationed=True)
         self._relay = Relay(site.root, site.journal, site.outbox, site.sender.refusals)
         self._announcer = Announcer(site, self._announced)
+        site.inbox.on_dial_failed = self._announcer.redraw
         self._stale: set[str] = set()
         self._echoes_due = 0
         self._metered = site.publisher.config.metered

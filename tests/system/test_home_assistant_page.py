@@ -53,4 +53,13 @@ async def test_the_dashboard_is_short_and_a_refused_control_springs_back(tmp_pat
         )
         assert site.all("ac1/set") == [{"target_temperature": 26, "dial": True}]
         await expect(thermostat.locator("ha-big-number")).to_have_js_property("value", 25)
+
+        device = (await ha.ask("registry"))["climate.s_ac1"][2]
+        await page.goto(f"{home}/config/devices/device/{device}")
+        box = page.locator("hui-number-entity-row", has_text="Heating setpoint").locator("input")
+        for results in 2, 3:
+            await box.fill("21")
+            await box.blur()
+            await site.until(lambda results=results: len(site.all("ac1/result")) == results)
+            await expect(box).to_have_value("18")
         await browser.close()
