@@ -217,8 +217,10 @@ class Explainer:
         profiles = [profile for profile in profiles if request in profile.by_request]
         if not profiles:
             return
-        if not self._dialect and not request.own and profiles[0].by_request[request].spec.group != "clock":
-            seen = self._replies.setdefault(reply.address, {})
+        seen = self._replies.setdefault(reply.address, {})
+        if profiles[0].by_request[request].spec.group == "clock":  # all read it alike, so it names none
+            profiles = (seen and naming.fitting(profiles, seen)) or profiles
+        elif not self._dialect and not request.own:
             seen[request] = data
             profiles = naming.fitting(profiles, seen) or naming.fitting(profiles, {request: data})
             if len(profiles) != 1:

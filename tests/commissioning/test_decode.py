@@ -108,6 +108,11 @@ def test_daikins_own_frames_and_their_password(decode):
     assert (login["info"], reply["groups"]) == ("********", {"settings": {"rotation_hours": 24}})
 
 
+def test_a_clock_is_read_as_the_units_own_dialect(decode):
+    *_, clock = decode(WIRE + frame("2101604D") + frame("21016000", "07EA0C15122E36"))
+    assert clock["meaning"] == "reply to 4DH, as emerson"
+
+
 def test_a_write_is_named(decode):
     assert decode("~21016049A0068200F0FC52", "--dialect", "emerson")[0]["meaning"].endswith(
         "write setpoint = 24.0"
