@@ -46,9 +46,8 @@ class Daemon:
         log.info("starting", version=__version__, site=site.config.site, state=str(site.database))
         self._environment = EnvironmentFile(path)
         self._buses = Buses(self)
-        self._journal = Journal(site.database)
         self._history = History(self._buses.units, *_history_settings(site))
-        EventsForHistory(self._journal, self._history)
+        self._journal = self._open_journal()
         self._uplink = Uplink(site, self._buses, self._journal)
         self._uplink.on_history_request = HistoryAnswers(self._history, self._uplink.send_history).ask
         self._servers: Servers | None = None
@@ -125,7 +124,7 @@ class Daemon:
         self._uplink.introduce(unit for bus in started for unit in bus.all_units())
         if site.config.site != old.config.site:
             await self._close_uplink(_STOP_WITHIN)
-            self._open_new_journal()
+            self._change_journal()
         elif site.database != old.database:
             self._journal.move(site.database)
         await self._uplink.reconfigure(site, self._journal)
@@ -154,15 +153,21 @@ class Daemon:
             return site
         return None
 
-    def _open_new_journal(self) -> None:
+    def _open_journal(self) -> Journal:
+        journal = Journal(self._site.database)
+        EventsForHistory(journal, self._history)
+        journal.on_late_facts = lambda facts: changes.note_since(journal, self._buses.units(), facts)
+        return journal
+
+    def _change_journal(self) -> None:
         """A site of another name has other topics, and so other events."""
+        if events := len(self._journal):
+            hint = "they go out only if the site takes its old id again"
+            path = str(self._journal.path)
+            log.warning("events of the old site id were not sent", events=events, path=path, hint=hint)
         self._journal.close()
-        self._journal = Journal(self._site.database)
-        EventsForHistory(self._journal, self._history)
-        for unit in self._buses.units():
-            changes.note_availability(self._journal, unit)
-            if "alarm" in unit.documents:
-                changes.note_alarms(self._journal, unit)
+        self._journal = self._open_journal()
+        changes.note_since(self._journal, self._buses.units(), {})
 
     async def _serve(self) -> None:
         if self._servers is None and _listens(self._site):

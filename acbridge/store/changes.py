@@ -2,11 +2,14 @@
 
 import json
 import time
+from collections.abc import Iterable, Mapping
 
 from acbridge.dialects.vocabulary import is_active
 from acbridge.logs import log
 from acbridge.store.journal import Journal
 from acbridge.units.unit import Unit
+
+_KINDS = ("alarms", "availability")
 
 
 def note_alarms(journal: Journal, unit: Unit) -> None:
@@ -34,6 +37,16 @@ def note_availability(journal: Journal, unit: Unit) -> None:
             journal.add(unit.id, time.time(), {"type": "availability", "state": state, "previous": previous})
 
 
+def note_since(journal: Journal, units: Iterable[Unit], facts: Mapping[str, str]) -> None:
+    """Notes how the units differ from these stored states. A change may so be reported a second time."""
+    for unit in units:
+        for key in facts.keys() & {f"{kind}/{unit.id}" for kind in _KINDS}:
+            journal.remember(key, facts[key])
+        note_availability(journal, unit)
+        if "alarm" in unit.documents:
+            note_alarms(journal, unit)
+
+
 def forget(journal: Journal, unit_id: str) -> None:
-    for kind in ("alarms", "availability"):
+    for kind in _KINDS:
         journal.remember(f"{kind}/{unit_id}", None)

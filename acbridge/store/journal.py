@@ -35,7 +35,10 @@ class Journal:
         self.on_added: Callable[[Event], None] = lambda _: None
         self.on_removed: Callable[[Event], None] = lambda _: None
         """What it remembers is written together with the removal."""
+        self.on_late_facts: Callable[[Mapping[str, str]], None] = lambda _: None
+        """An earlier run's facts, from a file that was not to be had at the start."""
         self.dropped = 0
+        self._has_past = False
         self._database = Database(path)
         self._events = Backlog()
         self._facts: dict[str, str] = {}
@@ -142,6 +145,9 @@ class Journal:
         for key, count in (("seq", self._seq), ("dropped", self.dropped)):
             self.remember(key, str(count) if count else None)
         self._keep_limit()
+        if contents.facts and not self._has_past:
+            self._has_past = True
+            self.on_late_facts(contents.facts)
 
     def _keep_limit(self) -> None:
         while len(self._events) > MOST_EVENTS:
