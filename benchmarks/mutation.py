@@ -15,7 +15,7 @@ import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from functools import partial
 from pathlib import Path
 
@@ -93,23 +93,24 @@ class Run:
             if self.state(mutant) in self.options.states:
                 waiting[mutant.function].append(mutant)
         self.save()
-        batches = list(waiting.values())
-        for batch, results in zip(batches, self.in_workers(self.attempt_each, batches), strict=True):
+        for function, results in self.in_workers(self.attempt_each, list(waiting.values())):
             self.results |= results
             self.save()
-            self.say(f"{batch[0].function.id}: {dict(Counter(map(self.state, batch)))}")
+            self.say(f"{function.id}: {dict(Counter(map(self.state, waiting[function])))}")
 
     def in_workers(self, work, tasks):
         """They are forks, and so have what could not be sent to them."""
         _TASKS[:] = [partial(work, task) for task in tasks]
         with ProcessPoolExecutor(self.options.jobs, multiprocessing.get_context("fork")) as pool:
-            yield from pool.map(_do_task, range(len(tasks)))
+            for done in as_completed([pool.submit(_do_task, number) for number in range(len(tasks))]):
+                yield done.result()
 
     def attempt_each(self, batch):
         for mutant in batch:
             if time.monotonic() < self.deadline:
                 self.attempt(mutant)
-        return {mutant.id: self.results[mutant.id] for mutant in batch if mutant.id in self.results}
+        tried = [mutant.id for mutant in batch if mutant.id in self.results]
+        return batch[0].function, {id: self.results[id] for id in tried}
 
     def may_run(self, key):
         return not self.options.tests or any(part in self.items[key].nodeid for part in self.options.tests)

@@ -4,6 +4,7 @@ import inspect
 import json
 import os
 import signal
+import tempfile
 import time
 import traceback
 from pathlib import Path
@@ -115,7 +116,11 @@ def trial(mutant, live, tests, cap):
 
         if mutant:
             apply(mutant, live)
-        tests[0][1].config.pluginmanager.register(_EndAtFailure(end))
+        config = tests[0][1].config
+        config.pluginmanager.register(_EndAtFailure(end))
+        # pytest lists its folder for each test, so one folder for all the forks would grow ever slower.
+        folders = config._tmp_path_factory
+        folders._basetemp = Path(tempfile.mkdtemp(dir=folders.getbasetemp()))
         for number in (signal.SIGPROF, signal.SIGALRM):
             signal.signal(number, lambda *_: end("hung"))
         spent = 0
