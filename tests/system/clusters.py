@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import json
 import os
 import re
 import shutil
@@ -9,13 +10,14 @@ import signal
 import ssl
 import subprocess
 import sys
+import time
 import uuid
 
 import aiomqtt
 import trustme
 
 from acbridge.simulator.broker import LOOPBACK, child, free_port
-from tests.site import Part, Watcher
+from tests.site import Part, Site, Watcher
 from tests.system import DEPLOY, TOOLS
 
 PASSWORD = "change-me"
@@ -45,7 +47,7 @@ class Cluster:
             await self.prepare()
             for n in range(3):
                 await stack.enter_async_context(self.nodes[n])
-                stack.callback(self.signal, n, signal.SIGKILL)
+                stack.push_async_callback(self.kill, n)
             for n in range(3):
                 await self.ready(n)
             self.stack = stack.pop_all()
@@ -63,20 +65,28 @@ class Cluster:
         return Watcher(self.ports[n], topic, **self.login(user, **options))
 
     def settings(self, site):
-        """For a site's file."""
+        """The `mqtt` section of a site's file."""
         tls = {"ca_file": str(self.folder / "ca.pem")}
-        mqtt = {"url": self.urls, "version": "3.1.1", "username": site, "password": PASSWORD, "tls": tls}
-        return {"mqtt": mqtt, "home_assistant": {"prefix": f"discovery/{site}"}}
+        return {"url": self.urls, "version": "3.1.1", "username": site, "password": PASSWORD, "tls": tls}
+
+    def site(self, name, *dialects):
+        """Start its `serial` and its `daemon`, and give it a `watcher`."""
+        site = Site(self.folder, *dialects, name=name)
+        site.mqtt |= self.settings(name)
+        site.config["home_assistant"] = {"prefix": f"discovery/{name}"}
+        return site
+
+    def node_of(self, site):
+        line = next(line for line in reversed(site.log.splitlines()) if "connected to" in line)
+        return self.urls.index(json.loads(line)["broker"])
 
     def log(self, n):
         return self.folder / f"node{n}.log"
 
-    def signal(self, n, number):
-        if self.nodes[n].it.returncode is None:
-            os.killpg(self.nodes[n].it.pid, number)
-
     async def kill(self, n):
-        self.signal(n, signal.SIGKILL)
+        if (process := self.nodes[n].it).returncode is None:
+            os.killpg(process.pid, signal.SIGKILL)
+            await process.wait()
         await self.nodes[n].stop()
 
     async def restore(self, n):
@@ -119,6 +129,16 @@ class Nats(Cluster):
 
     def run(self, n):
         return child(NATS, "-c", self.folder / f"node{n}.conf", log=self.log(n))
+
+
+async def obeys(site, operator, setpoint):
+    """Gives the time at which a command is confirmed. One that gets no result is sent again."""
+    async with asyncio.timeout(200):
+        while not any(result["values"] == {"setpoint": setpoint} for result in site.all("ac1/result")):
+            with contextlib.suppress(aiomqtt.MqttError, AssertionError):
+                await operator.publish(f"acbridge/{site.name}/ac1/set/setpoint", str(setpoint))
+            await asyncio.sleep(2)
+    return time.monotonic()
 
 
 def listening(session=None):
