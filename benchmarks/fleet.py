@@ -7,11 +7,10 @@ import tempfile
 from datetime import datetime
 from pathlib import Path
 
-from benchmarks.stage import Stage
+from benchmarks import metered
 from tests.site import Site, Watcher
 
 DAEMONS = 30
-DAY = 86_400
 
 
 async def broker_restart():
@@ -59,22 +58,5 @@ def _connected_at(site):
 
 
 async def traffic():
-    async def measure(name, seconds=300):
-        async with Stage(4) as stage:
-            del stage.mqtt["url"]  # so that it is the gate's, which counts
-            if name == "steady":
-                for sim in stage.sims:
-                    sim.on_read = lambda *_: None
-            await stage.start()
-            await asyncio.sleep(20)
-            greeting, messages = stage.gate.bytes, len(stage.watcher.messages)
-            await asyncio.sleep(seconds)
-            for_each = DAY / seconds / len(stage.sims)
-            return {
-                f"{name}: messages for a unit and day": (len(stage.watcher.messages) - messages) * for_each,
-                f"{name}: MB for a unit and day": (stage.gate.bytes - greeting) * for_each / 1e6,
-                "kB for a unit at each connection": greeting / len(stage.sims) / 1e3,
-            }
-
-    steady, moving = await asyncio.gather(measure("steady"), measure("moving"))
-    return moving | steady
+    results = await asyncio.gather(*(metered.measure(*case) for case in metered.CASES))
+    return {name: figure for result in results for name, figure in result.items()}

@@ -11,7 +11,6 @@ from acbridge.text import suggestion
 
 METERED: dict[str, float] = {
     "temperature": 2.5,
-    "return_temperature": 1.5,
     "humidity": 5,
     "voltage": 10,
     "current": 2.5,
@@ -24,15 +23,8 @@ METERED: dict[str, float] = {
     "valve_opening": 50,
     "offset": 30,
 }
-"""A unit that counts in whole steps flickers by one either way. The room's temperature is held closer."""
+"""A unit that counts in whole steps may flicker by one either way, so a band must hold two steps."""
 _MOST_REPORTED = 20
-
-
-def with_metered_defaults(bands: dict[str, object]) -> dict[str, object]:
-    """A kind that the user names holds for all of its points."""
-    analog = vocabulary().points["analog"]
-    defaults = {k: band for k, band in METERED.items() if k not in analog or analog[k].kind not in bands}
-    return {**defaults, **bands}
 
 
 def may_wait(point: Point) -> bool:

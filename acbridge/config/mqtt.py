@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote, urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
-from acbridge.config.deadband import check_deadband, with_metered_defaults
+from acbridge.config.deadband import METERED, check_deadband
 from acbridge.config.types import MASK, Masked, Seconds, Text
 from acbridge.files.reading import YamlFile
 from acbridge.files.scalars import Boolean, Integer, Number, one_of, plain, quoted, to_boolean
@@ -139,7 +139,7 @@ class MqttConfig(Section):
             if isinstance(data, dict) and to_boolean(data.get("metered")):
                 data = data | {key: value for key, value in _METERED.items() if data.get(key) is None}
                 if isinstance(bands := data.get("deadband"), dict | None):
-                    data["deadband"] = with_metered_defaults(bands or {})
+                    data["deadband"] = METERED | (bands or {})
         return data
 
 

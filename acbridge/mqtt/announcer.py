@@ -11,6 +11,8 @@ from acbridge.mqtt.refusals import TOO_LARGE
 _UNLOADING = 2.0
 """Home Assistant does not say when it has unloaded an entity, and until then refuses its id elsewhere."""
 _DRAWING = 0.5
+_FIRST_POLLS = 4.0
+"""A metered site waits so long: a unit's model is read last, and is in every part."""
 
 
 class Announcer:
@@ -19,7 +21,7 @@ class Announcer:
     def __init__(self, site: Lasting, on_done: Callable[[str], None]) -> None:
         self._discovery, self._buses, self._leftovers = site.discovery, site.buses, site.leftovers
         self._outbox, self._sender, self._ledger = site.outbox, site.sender, site.ledger
-        self._on_done = on_done
+        self._on_done, self._metered = on_done, site.publisher.config.metered
         self._due: dict[str, None] = {}
         self._to_redraw: dict[str, set[str]] = {}
         self._wake = asyncio.Event()
@@ -52,6 +54,8 @@ class Announcer:
     async def run(self) -> None:
         try:
             while await self._wake.wait():
+                if self._metered:
+                    await asyncio.sleep(_FIRST_POLLS)
                 self._wake.clear()
                 while self._due:
                     del self._due[id := next(iter(self._due))]

@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import ssl
 from collections import deque
 from collections.abc import Callable, Coroutine
 
@@ -12,6 +13,7 @@ from acbridge.mqtt.client import Client, Ended, HungUp, Login
 from acbridge.mqtt.handshake import Handshake
 
 _FIRST_RETRY, _LONGEST_RETRY = 1.0, 16.0
+_LONGEST_METERED_RETRY = 600.0
 _STABLE_AFTER = 10.0
 _SAME_ID = "if this repeats, check that no other client has the same mqtt.client_id"
 _HINTS = (
@@ -45,7 +47,7 @@ class Connection:
         nodes = [Handshake(login, broker) for broker in login.config.nodes]
         # Each client has an order of its own, so that a lost node's sites spread over all the others.
         random.Random(login.identifier).shuffle(nodes)
-        self._nodes = deque(nodes)
+        self._nodes, self._metered = deque(nodes), login.config.metered
         self._problems: dict[Broker, str] = {}
         self._said: set[str] = set()
         self.client: Client | None = None
@@ -58,27 +60,29 @@ class Connection:
 
     async def run(self, session: Session, hurry: Callable[[], bool] = lambda: False) -> None:
         """Runs `session` on each connection, until one returns. `hurry`: the last one taught us something."""
-        delay, failures = _FIRST_RETRY, 0
+        delay, failures, well_at = _FIRST_RETRY, 0, now()
         while True:
-            began = now()
+            began, paid = now(), False
             try:
                 await self._run_on_node(session)
                 return
             except* (Ended, OSError) as errors:
                 self._report(errors.exceptions[0])
+                paid = self._metered and isinstance(errors.exceptions[0], Ended | ssl.SSLError)
             except* Exception:
                 log.exception("the MQTT task met a bug; reconnecting", broker=str(self.broker))
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError
             if self.client and (now() - began > _STABLE_AFTER or hurry()):
-                delay, failures = _FIRST_RETRY, 0
+                delay, failures, well_at = _FIRST_RETRY, 0, now()
             self.client, failures = None, failures + 1
             self._nodes.rotate(-1)
             # Sites that lose one broker together must not all return at the same instant.
             if failures % len(self._nodes):
                 await asyncio.sleep(random.uniform(0, _FIRST_RETRY))
             else:
-                await asyncio.sleep(random.uniform(delay / 4, delay))
+                wait = max(delay, metered_wait(now() - well_at) if paid else 0)
+                await asyncio.sleep(random.uniform(wait / 4, wait))
                 delay = min(delay * 1.6, _LONGEST_RETRY)
 
     async def run_once(self, session: Session) -> None:
@@ -134,6 +138,11 @@ class Connection:
                 "lost the broker; reconnecting" if self.client else "cannot connect to the broker; retrying"
             )
             log.warning(event, broker=str(self.broker), reason=str(error), hint=hint)
+
+
+def metered_wait(troubled_for: float) -> float:
+    """After a try that reached the broker: each costs a handshake, and a wrong login may last for weeks."""
+    return min(troubled_for / 10, _LONGEST_METERED_RETRY)
 
 
 def hint_for(error: Exception) -> str:

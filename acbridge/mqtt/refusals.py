@@ -17,6 +17,7 @@ class _Wait(NamedTuple):
 
 class Refusals:
     def __init__(self) -> None:
+        self.metered = False
         self._waits: dict[str, _Wait] = {}
 
     def add(self, topic: str, reason: str, urgent: bool) -> float:
@@ -25,6 +26,8 @@ class Refusals:
             return left
         # A try that costs the connection is made seldom, unless it is for an event.
         first, factor, longest = (30, 4, 3600) if reason == HANG_UP and not urgent else (2, 2, 30)
+        if self.metered and not urgent:
+            longest = 3600
         before = self._waits.pop(topic, None)
         if before is None and (urgent or len(self._waits) < _MOST_LOGGED):
             hint = "raise its packet size" if reason == TOO_LARGE else "check the broker's ACL and its limits"

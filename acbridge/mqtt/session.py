@@ -28,13 +28,13 @@ class Session:
     def __init__(self, client: Client, site: Lasting) -> None:
         self._client, self._site = client, site
         self._status = f"{site.root}/bridge/status"
-        self._subscriptions = Subscriptions(client, self._receive, rationed=True)
+        self._metered = site.publisher.config.metered
+        self._subscriptions = Subscriptions(client, self._receive, rationed=True, metered=self._metered)
         self._relay = Relay(site.root, site.journal, site.outbox, site.sender.refusals)
         self._announcer = Announcer(site, self._announced)
         site.inbox.on_dial_failed = self._announcer.redraw
         self._stale: set[str] = set()
         self._echoes_due = 0
-        self._metered = site.publisher.config.metered
         self._mark = b""
         self._woken = asyncio.Event()
         self._leaving = False

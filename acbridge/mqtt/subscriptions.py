@@ -17,6 +17,7 @@ _AT_QOS_0 = 5
 """What a command at QoS 0 counts as: the broker does not wait for us, so a backlog builds at once."""
 _PAUSE = 5.0
 _FIRST_RETRY, _LONGEST_RETRY = 1.0, 15.0
+_LONGEST_METERED_RETRY = 600.0
 _START_WITHIN = 3.0
 _LOG_FLOOD_EVERY = 60.0
 
@@ -39,9 +40,12 @@ class _Filter:
 
 
 class Subscriptions:
-    def __init__(self, client: Client, on_message: OnMessage, *, rationed: bool = False) -> None:
+    def __init__(
+        self, client: Client, on_message: OnMessage, *, rationed: bool = False, metered: bool = False
+    ) -> None:
         self._client, self._on_message, self._rationed = client, on_message, rationed
         self._filters: dict[str, _Filter] = {}
+        self._longest_retry = _LONGEST_METERED_RETRY if metered else _LONGEST_RETRY
         client.on_message = self._receive
 
     def want(self, topics: Mapping[str, bool]) -> None:
@@ -85,7 +89,7 @@ class Subscriptions:
             log.warning("subscription refused; asking again", topic=each.topic, reason=refusal, hint=hint)
         elif each.refusals and not refusal:
             log.info("subscription granted", topic=each.topic)
-        self._ask_in(each, min(_FIRST_RETRY + each.refusals, _LONGEST_RETRY) if refusal else None)
+        self._ask_in(each, min(_FIRST_RETRY + each.refusals, self._longest_retry) if refusal else None)
         each.refusals = each.refusals + 1 if refusal else 0
 
     def _receive(self, message: Incoming) -> None:

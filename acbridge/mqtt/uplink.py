@@ -113,6 +113,7 @@ class Uplink:
         config, root, buses, outbox = site.config, site.root_topic, self._buses, self._outbox
         ledger = Ledger(root, outbox)
         sender, publisher = Sender(outbox, ledger), Publisher(root, outbox, ledger, config.mqtt)
+        sender.refusals.metered = config.mqtt.metered
         discovery = Discovery(config.home_assistant, config.site, root, journal)
         leftovers = Leftovers(site, buses, outbox, journal)
         inbox = Inbox(root, buses, outbox, publisher, lambda *asked: self.on_history_request(*asked))

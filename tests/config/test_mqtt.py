@@ -66,12 +66,11 @@ def with_keys(*lines):
 
 def test_metered_changes_only_the_defaults(loaded):
     mqtt = loaded(with_keys("metered: yes")).effective()["mqtt"]
-    assert (mqtt["keepalive"], mqtt["refresh"], mqtt["deadband"]["return_temperature"]) == (240, 3600, 1.5)
+    assert (mqtt["keepalive"], mqtt["refresh"], mqtt["deadband"]["temperature"]) == (240, 3600, 2.5)
     own = "metered: yes", "keepalive: 30", "refresh:", "deadband: {temperature: 0, return_humidity: 2}"
     mqtt = loaded(with_keys(*own)).effective()["mqtt"]
     assert (mqtt["keepalive"], mqtt["refresh"]) == (30, 3600)
     assert [mqtt["deadband"][name] for name in ("temperature", "return_humidity", "voltage")] == [0, 2, 10]
-    assert "return_temperature" not in mqtt["deadband"]
 
 
 @pytest.mark.parametrize("metered", ["true", "false"])

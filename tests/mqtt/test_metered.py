@@ -2,11 +2,18 @@
 
 import asyncio
 import shutil
+import types
+from random import Random
 
 import pytest
 
+from acbridge.config.mqtt import MqttConfig
 from acbridge.dialects.catalog import Catalog
+from acbridge.mqtt import connection
+from acbridge.mqtt.client import Login, Refused
 from acbridge.mqtt.deadband import moved
+from acbridge.mqtt.handshake import Handshake
+from acbridge.mqtt.refusals import Refusals
 from tests.daemon.test_recovery import polled
 from tests.mqtt.links import alarm_arrives, discovered, needs_mosquitto, retained, site_with
 from tests.site import until
@@ -139,6 +146,7 @@ async def test_a_reconnection_sends_only_what_has_changed(tmp_path, version):
     async with metered(tmp_path, version=version) as site:
         await site.watcher.publish("homeassistant/status", "online", retain=True)
         await first_connection(site)
+        assert len(site.watcher.on("homeassistant/device/acbridge_s_ac1-part2/config")) == 1
 
         async def meanwhile():
             site.sims[1].set("alarm", "smoke", "fault")
@@ -192,3 +200,41 @@ async def test_a_broker_that_comes_back_from_an_older_save_gets_the_rest(tmp_pat
         await settled(site)
         assert repeated(await reconnect(site, lambda: restart(saved[::-1]))) == {"ac1/alarm"}
         assert (await retained(site))["acbridge/s/ac1/alarm"]["active"] == ["high_pressure"]
+
+
+@pytest.mark.parametrize(("is_metered", "urgent", "longest"), [(1, 0, 3600), (1, 1, 30), (0, 0, 30)])
+def test_a_refused_topic_is_tried_seldom_unless_it_is_urgent(monkeypatch, is_metered, urgent, longest):
+    clock, refusals = [0], Refusals()
+    monkeypatch.setattr("acbridge.mqtt.refusals.now", lambda: clock[0])
+    refusals.metered = is_metered
+    for _ in range(20):
+        clock[0] += (wait := refusals.add("topic", "Not authorized", urgent))
+    assert wait == longest
+
+
+@pytest.mark.parametrize(
+    ("is_metered", "error", "tries"),
+    [
+        (True, Refused, (200, 400)),
+        (True, ConnectionRefusedError, (8000, 9500)),
+        (False, Refused, (8000, 9500)),
+    ],
+)
+async def test_the_tries_of_a_day_on_which_every_one_fails(monkeypatch, is_metered, error, tries):
+    waits = []
+
+    async def connect(_):
+        if sum(waits) > 86_400:
+            raise asyncio.CancelledError
+        raise error
+
+    async def sleep(seconds):
+        waits.append(seconds)
+
+    monkeypatch.setattr(Handshake, "connect", connect)
+    monkeypatch.setattr(connection, "now", lambda: sum(waits))
+    monkeypatch.setattr(connection, "random", types.SimpleNamespace(Random=Random, uniform=Random(1).uniform))
+    monkeypatch.setattr(connection, "asyncio", types.SimpleNamespace(sleep=sleep, current_task=lambda: None))
+    with pytest.raises(asyncio.CancelledError):
+        await connection.Connection(Login(MqttConfig(metered=is_metered), None, "c")).run(None)
+    assert tries[0] < len(waits) < tries[1]

@@ -73,7 +73,7 @@ class Cluster:
         """Start its `serial` and its `daemon`, and give it a `watcher`."""
         site = Site(self.folder, *dialects, name=name)
         site.mqtt |= self.settings(name)
-        site.config["home_assistant"] = {"prefix": f"discovery/{name}"}
+        site.config |= {"state_dir": name, "home_assistant": {"prefix": f"discovery/{name}"}}
         return site
 
     def node_of(self, site):
