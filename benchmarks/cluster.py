@@ -173,7 +173,7 @@ def show(figures):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--daemons", type=int, default=30)
-    parser.add_argument("--stand-ins", type=int, default=70)
+    parser.add_argument("--stand-ins", type=int, default=30)
     options = parser.parse_args()
     logging.getLogger("mqtt").disabled = True
     logs.configure("error", "console")

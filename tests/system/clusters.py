@@ -2,11 +2,14 @@
 
 import asyncio
 import contextlib
+import itertools
 import json
 import os
+import random
 import re
 import shutil
 import signal
+import socket
 import ssl
 import subprocess
 import sys
@@ -16,7 +19,7 @@ import uuid
 import aiomqtt
 import trustme
 
-from acbridge.simulator.broker import LOOPBACK, child, free_port
+from acbridge.simulator.broker import LOOPBACK, child
 from tests.site import Part, Site, Watcher
 from tests.system import DEPLOY, TOOLS
 
@@ -34,10 +37,19 @@ def certify(folder):
     return ssl.create_default_context(cafile=folder / "ca.pem")
 
 
+def lasting_ports():
+    """Below the range that the kernel hands out, so that nobody takes a node's port while it is away."""
+    for port in random.SystemRandom().sample(range(20_000, 32_000), 1000):
+        with contextlib.suppress(OSError):
+            socket.create_server((LOOPBACK, port)).close()
+            yield port
+
+
 class Cluster:
     def __init__(self, folder, sites=()):
         self.folder, self.sites, self.tls = folder, sites, certify(folder)
-        self.ports, self.peer_ports = ([free_port() for _ in range(3)] for _ in range(2))
+        ports = lasting_ports()
+        self.ports, self.peer_ports = (list(itertools.islice(ports, 3)) for _ in range(2))
         self.urls = [f"mqtts://{LOOPBACK}:{port}" for port in self.ports]
         self.nodes = [Part(lambda n=n: self.run(n)) for n in range(3)]
         self.stack = contextlib.AsyncExitStack()
@@ -71,7 +83,7 @@ class Cluster:
 
     def site(self, name, *dialects):
         """Start its `serial` and its `daemon`, and give it a `watcher`."""
-        site = Site(self.folder, *dialects, name=name)
+        site = Site(self.folder, *dialects, name=name, tcp=True)
         site.mqtt |= self.settings(name)
         site.config |= {"state_dir": name, "home_assistant": {"prefix": f"discovery/{name}"}}
         return site
