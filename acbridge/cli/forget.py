@@ -1,10 +1,10 @@
 import argparse
 import asyncio
-import re
 import uuid
 
 from acbridge.cli.common import Failed, add_config
 from acbridge.config.load import load
+from acbridge.config.model import to_id
 from acbridge.mqtt.client import Ended, Login
 from acbridge.mqtt.connection import Connection, hint_for
 from acbridge.mqtt.sweep import Sweep
@@ -18,9 +18,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    site, old = load(options.config), options.site
-    if not re.fullmatch(r"[\w-]{1,200}", old):
-        raise Failed("--site takes a site id: letters, digits, _ and -", 2)
+    site = load(options.config)
+    try:
+        old = to_id(options.site)
+    except ValueError:
+        raise Failed("--site takes a site id: letters, digits, _ and -", 2) from None
     if old == site.config.site:
         raise Failed(f"{old} is the site of {options.config}; give the id that it had before", 2)
     sweep = Sweep(site.config, old)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from acbridge.bus.buses import Buses
 from acbridge.config.load import Site
+from acbridge.config.model import to_id
 from acbridge.dialects.vocabulary import GROUPS
 from acbridge.logs import log
 from acbridge.mqtt.outbox import Message, Outbox, Rank
@@ -14,8 +15,13 @@ from acbridge.store import changes
 from acbridge.store.journal import Journal
 from acbridge.units.unit import main_id
 
-_ID = re.compile(r"[\w-]{1,99}")
 _MOST_SITES, _MOST_LOGGED = 10, 20
+
+
+def _is_id(text: str) -> bool:
+    with contextlib.suppress(ValueError):
+        return to_id(main_id(text)) == main_id(text)
+    return False
 
 
 class Leftovers:
@@ -30,7 +36,7 @@ class Leftovers:
             others = [file.stem for file in sorted(site.state_dir.glob("*.db")) if file.stem != self._site]
         self.former_sites = {
             f"{site.config.mqtt.base_topic}/{id}/bridge/status": id
-            for id in list(filter(_ID.fullmatch, others))[:_MOST_SITES]
+            for id in list(filter(_is_id, others))[:_MOST_SITES]
         }
         """By their status topic, the other sites that have left their state beside ours."""
         self.broker_bridge = f"{self._root}/bridge/uplink"
@@ -151,6 +157,6 @@ class Leftovers:
             root, units = stored["root"], stored["units"]
             ours = re.fullmatch(rf"[^+#]{{1,200}}/{re.escape(self._site)}", root) and root.isprintable()
             if ours and isinstance(units, list):
-                return root, {id for id in units if _ID.fullmatch(id) and id != "bridge"}
+                return root, {id for id in units if _is_id(id) and id != "bridge"}
         log.warning("the stored list of published units is spoilt; it is made again")
         return self._root, set()
