@@ -49,7 +49,7 @@ class Daemon:
         self._history = History(self._buses.units, *_history_settings(site))
         self._journal = self._open_journal()
         self._uplink = Uplink(site, self._buses, self._journal)
-        self._uplink.on_history_request = HistoryAnswers(self._history, self._uplink.send_history).ask
+        self._uplink.on_history_request = HistoryAnswers(self._history, self._uplink).ask
         self._servers: Servers | None = None
         self._signalled = asyncio.Event()
         self._stop_by: float | None = None

@@ -48,7 +48,7 @@ class Announcer:
 
     def start_again(self) -> None:
         """Send every part of what is announced from now on."""
-        self._delivered.clear()
+        self._delivered = {}
         self._ledger.clear()
 
     async def run(self) -> None:
@@ -97,13 +97,16 @@ class Announcer:
             for topic, data in messages.items()
             if self._delivered.get(topic) != hash(data) and not self._ledger.has(topic, data)
         ]
+        delivered = self._delivered  # what is on its way at `start_again` must not count afterwards
         # One goes alone first: where discovery is denied, the others would be refused for nothing.
-        for batch in news[:1], news[1:]:
+        # It is the smallest, so that one that is too large does not pass for a denial.
+        probe = sorted(news, key=lambda each: len(each[1]))[:1]
+        for batch in probe, [each for each in news if each not in probe]:
             answers = await asyncio.gather(*(self._outbox.deliver(Rank.DISCOVERY, *each) for each in batch))
             refused = []
             for (topic, data), refusal in zip(batch, answers, strict=True):
                 if refusal is None:
-                    self._delivered[topic] = hash(data)
+                    delivered[topic] = hash(data)
                 else:
                     refused.append((topic, refusal))
             if refused:

@@ -47,9 +47,13 @@ class Handshake:
         if self.doubt_publishes and not terms.five and self._login.will_topic:
             try:
                 await client.deliver(self._login.will_topic, b"offline")
-            except BaseException:
+            except BaseException as error:
                 client.abort()
-                raise
+                if not (isinstance(error, HungUp) and terms == _UNTOLD[-1]):
+                    raise
+                # No terms help, so it is the topic that the broker refuses. The sender sees to that.
+                self.doubt_publishes = False
+                return await self._open(_UNTOLD[0])
         return client
 
     def _told(self, terms: Terms, refusal: Refused) -> Terms | None:

@@ -1,13 +1,13 @@
 """Answers `{"history": ...}` on `<unit>/get`, one request at a time and as fast as the broker takes it."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
 
 from acbridge.files.scalars import quoted
 from acbridge.logs import log
+from acbridge.mqtt.uplink import Uplink
 from acbridge.store.history import History
 from acbridge.store.history_file import HistoryError
-from acbridge.store.history_formats import as_messages
+from acbridge.store.history_formats import LARGEST_MESSAGE, as_messages
 from acbridge.store.history_query import Query, to_query
 from acbridge.tasks import spawn
 from acbridge.text import suggestion
@@ -19,9 +19,8 @@ _KEYS = ("from", "to", "points")
 
 
 class HistoryAnswers:
-    def __init__(self, history: History, send: Callable[[str, bytes], Awaitable[bool]]) -> None:
-        """`send` takes a unit's id and one message, and says whether the broker accepted it."""
-        self._history, self._send = history, send
+    def __init__(self, history: History, uplink: Uplink) -> None:
+        self._history, self._uplink = history, uplink
         self._turn, self._waiting = asyncio.Lock(), 0
 
     def ask(self, unit: Unit, request: Command) -> None:
@@ -40,10 +39,13 @@ class HistoryAnswers:
     async def _answer(self, query: Query, request: Command) -> None:
         try:
             async with self._turn:
-                messages = as_messages(query.points, self._history.snapshot().rows(query), request.id)
+                largest = min(self._uplink.largest_history(query.unit) or LARGEST_MESSAGE, LARGEST_MESSAGE)
+                rows = self._history.snapshot().rows(query)
+                messages = as_messages(query.points, rows, request.id, largest)
                 async for message in self._history.stream(messages):
-                    if not await self._send(query.unit, message):
+                    if not await self._uplink.send_history(query.unit, message):
                         log.warning("the broker did not take a history answer", unit=query.unit)
+                        request.reject("busy", "the broker did not take the answer; ask again, or for less")
                         return
         except ValueError as error:
             request.reject("bad_payload", str(error))

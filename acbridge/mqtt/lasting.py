@@ -10,6 +10,7 @@ from acbridge.mqtt.leftovers import Leftovers
 from acbridge.mqtt.outbox import Outbox
 from acbridge.mqtt.publisher import Publisher
 from acbridge.mqtt.sender import Sender
+from acbridge.mqtt.subscriptions import HangUps
 from acbridge.store.journal import Journal
 
 
@@ -25,3 +26,4 @@ class Lasting:
     discovery: Discovery
     leftovers: Leftovers
     inbox: Inbox
+    hang_ups: HangUps

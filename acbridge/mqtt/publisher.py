@@ -66,6 +66,10 @@ class Publisher:
             if unit_id in self._live:
                 self._live[unit_id] = True
 
+        def unless_offline_again(_: str | None) -> None:
+            if unit_id in self._live:
+                self.availability(unit_id, True)
+
         if not online:
             self.doubt(unit_id)
             self._outbox.put(Message(rank, topic, b"offline"))
@@ -73,7 +77,7 @@ class Publisher:
             self._outbox.put(Message(rank, topic, b"online"))
         elif (waiting := self._outbox.waiting(topic)) and waiting.rank is Rank.STATUS:
             # An earlier run's `online` is being taken back, ahead of `bridge/status`. Let that go first.
-            waiting.on_answer = lambda _: self.availability(unit_id, True)
+            self._live[unit_id], waiting.on_answer = False, unless_offline_again
         else:
             # It goes behind the documents, so that older ones are never shown as live.
             self._live[unit_id] = False

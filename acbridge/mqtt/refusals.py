@@ -7,6 +7,8 @@ from acbridge.monotonic import now
 
 HANG_UP = "it closes the connection at this message"
 TOO_LARGE = "Packet too large"
+CAREFUL_FOR = 10.0
+"""Seconds for which the connection after a hang-up makes one request at a time, to find the cause."""
 _MOST_TOPICS, _MOST_LOGGED = 10_000, 50
 
 
@@ -16,8 +18,8 @@ class _Wait(NamedTuple):
 
 
 class Refusals:
-    def __init__(self) -> None:
-        self.metered = False
+    def __init__(self, kind: str = "topic") -> None:
+        self._kind, self.metered = kind, False
         self._waits: dict[str, _Wait] = {}
 
     def add(self, topic: str, reason: str, urgent: bool) -> float:
@@ -31,7 +33,8 @@ class Refusals:
         before = self._waits.pop(topic, None)
         if before is None and (urgent or len(self._waits) < _MOST_LOGGED):
             hint = "raise its packet size" if reason == TOO_LARGE else "check the broker's ACL and its limits"
-            log.error("the broker refuses a topic; the others go on", topic=topic, reason=reason, hint=hint)
+            event = f"the broker refuses a {self._kind}; the others go on"
+            log.error(event, topic=topic, reason=reason, hint=hint)
         seconds = min(before.seconds * factor, longest) if before else first
         self._waits[topic] = _Wait(seconds, now() + seconds)
         if len(self._waits) > _MOST_TOPICS:
@@ -43,4 +46,4 @@ class Refusals:
 
     def taken(self, topic: str) -> None:
         if self._waits.pop(topic, None):
-            log.info("the broker takes the topic now", topic=topic)
+            log.info(f"the broker takes the {self._kind} now", topic=topic)

@@ -29,7 +29,9 @@ class Session:
         self._client, self._site = client, site
         self._status = f"{site.root}/bridge/status"
         self._metered = site.publisher.config.metered
-        self._subscriptions = Subscriptions(client, self._receive, rationed=True, metered=self._metered)
+        self._subscriptions = Subscriptions(
+            client, self._receive, site.hang_ups, rationed=True, metered=self._metered
+        )
         self._relay = Relay(site.root, site.journal, site.outbox, site.sender.refusals)
         self._announcer = Announcer(site, self._announced)
         site.inbox.on_dial_failed = self._announcer.redraw
@@ -236,3 +238,5 @@ class Session:
                 self._stale.add(unit_id)
             elif self.live and not found:
                 self.withdraw(unit_id)
+        elif not online and site.publisher.is_live(unit_id) and self.live:
+            site.publisher.availability(unit_id, True)  # another client's word would stand for good

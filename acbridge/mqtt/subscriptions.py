@@ -9,7 +9,8 @@ from functools import partial
 
 from acbridge.logs import log
 from acbridge.monotonic import now
-from acbridge.mqtt.client import TIMEOUT, Client, Incoming
+from acbridge.mqtt.client import TIMEOUT, Client, HungUp, Incoming
+from acbridge.mqtt.refusals import CAREFUL_FOR, HANG_UP, Refusals
 
 BURST, RATE = 5000, 200
 """Messages that one filter may bring at once, and then in a second. Every 4 KiB counts as one more."""
@@ -19,6 +20,7 @@ _PAUSE = 5.0
 _FIRST_RETRY, _LONGEST_RETRY = 1.0, 15.0
 _LONGEST_METERED_RETRY = 600.0
 _START_WITHIN = 3.0
+_NEXT_TURN = 0.02
 _LOG_FLOOD_EVERY = 60.0
 
 OnMessage = Callable[[str, bytes, bool], None]
@@ -39,13 +41,44 @@ class _Filter:
     quiet_until: float = 0.0
 
 
+class HangUps:
+    """Finds, across connections, the filters at which a broker hangs up where others would say no."""
+
+    def __init__(self) -> None:
+        self.refusals = Refusals("subscription")
+        self.learning = False
+        """The last connection ended over a filter, or may have."""
+        self._accused: set[str] = set()
+
+    def ended(self, unanswered: set[str]) -> None:
+        """A filter that is alone unanswered twice is the cause."""
+        self.learning = bool(unanswered)
+        if len(unanswered) == 1:
+            for topic in unanswered & self._accused:
+                self.refusals.add(topic, HANG_UP, urgent=False)
+            self._accused |= unanswered
+
+    def granted(self, topic: str) -> None:
+        self._accused.discard(topic)
+        self.refusals.taken(topic)
+
+
 class Subscriptions:
     def __init__(
-        self, client: Client, on_message: OnMessage, *, rationed: bool = False, metered: bool = False
+        self,
+        client: Client,
+        on_message: OnMessage,
+        hang_ups: HangUps | None = None,
+        *,
+        rationed: bool = False,
+        metered: bool = False,
     ) -> None:
         self._client, self._on_message, self._rationed = client, on_message, rationed
         self._filters: dict[str, _Filter] = {}
         self._longest_retry = _LONGEST_METERED_RETRY if metered else _LONGEST_RETRY
+        self._hang_ups = hang_ups or HangUps()
+        self._careful_until = now() + CAREFUL_FOR if self._hang_ups.learning else 0
+        self._unanswered: set[str] = set()
         client.on_message = self._receive
 
     def want(self, topics: Mapping[str, bool]) -> None:
@@ -67,13 +100,21 @@ class Subscriptions:
                     await each.answered.wait()
 
     def close(self) -> None:
+        self._hang_ups.ended(self._unanswered if isinstance(self._client.reason, HungUp) else set())
         for each in self._filters.values():
             self._ask_in(each, None)
 
     def _ask(self, each: _Filter) -> None:
         each.paused = False
-        self._ask_in(each, TIMEOUT)
-        self._client.subscribe(each.topic, each.commands, partial(self._answer, each))
+        if wait := self._hang_ups.refusals.left(each.topic):
+            each.answered.set()
+            self._ask_in(each, wait)
+        elif self._unanswered and now() < self._careful_until:
+            self._ask_in(each, _NEXT_TURN)
+        else:
+            self._ask_in(each, TIMEOUT)
+            self._unanswered.add(each.topic)
+            self._client.subscribe(each.topic, each.commands, partial(self._answer, each))
 
     def _ask_in(self, each: _Filter, delay: float | None) -> None:
         if each.timer:
@@ -82,6 +123,9 @@ class Subscriptions:
 
     def _answer(self, each: _Filter, refusal: str | None) -> None:
         each.answered.set()
+        self._unanswered.discard(each.topic)
+        if refusal is None:
+            self._hang_ups.granted(each.topic)
         if each.paused or each.topic not in self._filters:
             return
         if refusal and not each.refusals:

@@ -16,6 +16,7 @@ from acbridge.mqtt.outbox import Outbox, Rank
 from acbridge.mqtt.publisher import Publisher
 from acbridge.mqtt.sender import Sender
 from acbridge.mqtt.session import Session
+from acbridge.mqtt.subscriptions import HangUps
 from acbridge.store.journal import Journal
 from acbridge.tasks import spawn
 from acbridge.units.command import Result
@@ -66,6 +67,10 @@ class Uplink:
         """The result of a command that came by HTTP. With no broker it waits, as any result does."""
         self._lasting.inbox.report(unit_id, result, client)
 
+    def largest_history(self, unit_id: str) -> int | None:
+        """The bytes that one answer may have, if the broker is known to have a limit."""
+        return self._lasting.sender.largest_payload(f"{self._lasting.root}/{unit_id}/history")
+
     async def send_history(self, unit_id: str, payload: bytes) -> bool:
         """One answer on `<unit>/history`, behind all else. False if it is refused, or the connection ends."""
         if self._live is None:
@@ -112,17 +117,19 @@ class Uplink:
     def _start(self, site: Site, journal: Journal) -> None:
         config, root, buses, outbox = site.config, site.root_topic, self._buses, self._outbox
         ledger = Ledger(root, outbox)
-        sender, publisher = Sender(outbox, ledger), Publisher(root, outbox, ledger, config.mqtt)
+        sender, hang_ups = Sender(outbox, ledger, cluster=len(config.mqtt.nodes) > 1), HangUps()
         sender.refusals.metered = config.mqtt.metered
+        publisher = Publisher(root, outbox, ledger, config.mqtt)
         discovery = Discovery(config.home_assistant, config.site, root, journal)
         leftovers = Leftovers(site, buses, outbox, journal)
         inbox = Inbox(root, buses, outbox, publisher, lambda *asked: self.on_history_request(*asked))
         self._site, self._closed = site, False
         self._lasting = Lasting(
-            root, buses, journal, outbox, ledger, sender, publisher, discovery, leftovers, inbox
+            root, buses, journal, outbox, ledger, sender, publisher, discovery, leftovers, inbox, hang_ups
         )
         connection = Connection(Login(config.mqtt, site.password, client_id(config), f"{root}/bridge/status"))
-        self._task = spawn(connection.run(self._run_session, hurry=lambda: sender.learning), "mqtt")
+        running = connection.run(self._run_session, hurry=lambda: sender.learning or hang_ups.learning)
+        self._task = spawn(running, "mqtt")
 
     async def _run_session(self, client: Client) -> None:
         session = self._session = Session(client, self._lasting)

@@ -27,14 +27,16 @@ def as_csv(points: Sequence[str], rows: Iterable[Row]) -> Iterator[bytes]:
     yield from map(_lines, pieces)
 
 
-def as_messages(points: Sequence[str], rows: Iterable[Row], id: object) -> Iterator[bytes]:
+def as_messages(
+    points: Sequence[str], rows: Iterable[Row], id: object, largest: int = LARGEST_MESSAGE
+) -> Iterator[bytes]:
     """Raises ValueError if even one row does not fit a message."""
 
     def message(rows: list[bytes], more: bool) -> bytes:
         head = to_json({"id": id, "more": more, "points": points, "rows": []})
         return head.removesuffix(b"]}") + b",".join(rows) + b"]}"
 
-    room = left = LARGEST_MESSAGE - len(message([], False))
+    room = left = largest - len(message([], False))
     if room < 0:
         raise ValueError("the id and the points' names do not fit a message; send a shorter id")
     waiting: list[bytes] = []

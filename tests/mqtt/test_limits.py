@@ -197,7 +197,11 @@ async def test_on_a_thin_link_an_alarm_overtakes_discovery(tmp_path):
     site = site_with(tmp_path, "", *["tower2021"] * 4)
     site.gate = ThinLink(site.port, 48_000)
     async with site:
-        await site.start()
+        site.gate.set("cut")  # a unit that is not online yet at the connection would be announced last
+        await site.daemon.start()
+        await site.until(lambda: site.log.count("unit online") == 4)
+        site.gate.set("open")
+        await site.online()
         await site.until(lambda: "homeassistant/device/acbridge_s_ac1-part2/config" in site.watcher.latest)
         site.sims[3].set("alarm", "smoke", "fault")
         await site.until(lambda: "alarm changed" in site.log)
