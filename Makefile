@@ -25,6 +25,11 @@ soak: .venv/dev.stamp
 
 bench: .venv/dev.stamp
 	$(BIN)/python -m benchmarks.bench $(ARGS)
+ifndef ARGS
+	$(BIN)/python -m benchmarks.uplink
+	tests/system/prepare
+	$(BIN)/python -m benchmarks.cluster
+endif
 
 mutation: .venv/dev.stamp
 	$(BIN)/python -m benchmarks.mutation $(ARGS)
