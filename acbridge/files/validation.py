@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from acbridge.files.problems import Place
 from acbridge.files.reading import YamlFile
-from acbridge.text import suggestion
+from acbridge.text import closest, suggestion
 
 _MOST_SUGGESTIONS = 200
 _OF_THE_CHARACTER = re.compile(
@@ -50,7 +50,15 @@ def validate(file: YamlFile, model: type[Model]) -> Model | None:
     try:
         return model.model_validate(file.data)
     except ValidationError as failure:
-        for error in failure.errors(include_url=False):
+        errors = failure.errors(include_url=False)
+        unknown = [error["loc"] for error in errors if error["type"] == "extra_forbidden"]
+        misspelt = {
+            (*place[:-1], closest(str(place[-1]), _keys_at(model, place[:-1])))
+            for place in unknown[: _MOST_SUGGESTIONS // 2]
+        }
+        for error in errors:
+            if error["type"] == "missing" and error["loc"] in misspelt:
+                continue
             place = tuple(part for part in error["loc"] if part != "[key]")
             context = error.get("ctx", {})
             if error["type"] == "extra_forbidden":

@@ -135,6 +135,12 @@ buses:
     ]
 
 
+def test_a_misspelt_required_key_is_one_mistake(problems):
+    assert problems(SMALLEST.replace("address", "adress")).splitlines() == [
+        "8: buses[0].units[0].adress: unknown key; did you mean address?"
+    ]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
