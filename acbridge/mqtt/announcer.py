@@ -3,16 +3,23 @@
 import asyncio
 from collections.abc import Callable, Iterable, Mapping
 
+from acbridge.bus.bus import Bus
 from acbridge.homeassistant.discovery import BRIDGE, MIGRATE, Announcement, as_sliders
 from acbridge.mqtt.lasting import Lasting
 from acbridge.mqtt.outbox import Rank
 from acbridge.mqtt.refusals import TOO_LARGE
+from acbridge.units.unit import Unit
 
 _UNLOADING = 2.0
 """Home Assistant does not say when it has unloaded an entity, and until then refuses its id elsewhere."""
 _DRAWING = 0.5
 _FIRST_POLLS = 4.0
-"""A metered site waits so long: a unit's model is read last, and is in every part."""
+"""A metered site waits so long, since each register's first value changes a part."""
+
+
+def _awaits_model(bus: Bus, unit: Unit) -> bool:
+    """The model is in every part, which would go twice. A listener may never hear it."""
+    return unit.online and "info" not in unit.documents and not bus.spec.listen_only
 
 
 class Announcer:
@@ -72,7 +79,7 @@ class Announcer:
                 discovery.forget(id)
         elif id == BRIDGE:
             await self._announce(id, discovery.of_bridge(limit))
-        elif found and (announcement := discovery.of_unit(found[1], limit)):
+        elif found and not _awaits_model(*found) and (announcement := discovery.of_unit(found[1], limit)):
             await self._announce(id, announcement)
 
     async def _announce(self, id: str, announcement: Announcement) -> None:
@@ -100,8 +107,8 @@ class Announcer:
         delivered = self._delivered  # what is on its way at `start_again` must not count afterwards
         # One goes alone first: where discovery is denied, the others would be refused for nothing.
         # It is the smallest, so that one that is too large does not pass for a denial.
-        probe = sorted(news, key=lambda each: len(each[1]))[:1]
-        for batch in probe, [each for each in news if each not in probe]:
+        first = sorted(news, key=lambda each: len(each[1]))[:1]
+        for batch in first, [each for each in news if each not in first]:
             answers = await asyncio.gather(*(self._outbox.deliver(Rank.DISCOVERY, *each) for each in batch))
             refused = []
             for (topic, data), refusal in zip(batch, answers, strict=True):

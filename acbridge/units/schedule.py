@@ -16,13 +16,17 @@ _PULL_SPACING = 1.0
 """A flag that stays set pulls a poll forward no more often than this."""
 
 
+def _among_equals(read: Read) -> tuple[bool, ...]:
+    """Of the reads that fall due together, alarms go first. The model leads the optional: discovery waits."""
+    return "alarm" not in read.groups, read.spec.optional, not read.spec.identity
+
+
 class Schedule:
     def __init__(self, spec: UnitSpec, place: int = 0, among: int = 1) -> None:
         self._profile = spec.profile
         self._intervals = {
             read: min((spec.poll.get(group, spec.poll["settings"]) for group in read.groups), default=3600)
-            # Of the reads that fall due together, the alarms go first.
-            for read in sorted(spec.profile.reads, key=lambda read: "alarm" not in read.groups)
+            for read in sorted(spec.profile.reads, key=_among_equals)
         }
         for read in spec.profile.reads_of("settings", "setpoint"):
             self._intervals[read] = min(self._intervals[read], spec.poll["setpoint"])

@@ -79,6 +79,11 @@ async def test_many_optional_reads_do_not_hold_up_an_alarm():
     assert len(polls.times("CB")) == 17
 
 
+async def test_the_model_is_read_before_the_registers():
+    polls = await Polls("v30", **RARE).run(1)
+    assert [command for command, _ in polls.made[5:8]] == ["C7", "51", "CB"]
+
+
 async def test_after_a_write_that_did_not_show_its_read_is_watched_for_a_minute():
     polls = await Polls(**RARE).run(10)
     polls.schedule.watch([polls.read("47")])
