@@ -32,7 +32,7 @@ class Order:
         self.unit, self.requested, self.meant, self.dial = unit, requested, meant, dial
         self.wanted = _points(unit, meant or {})
         self.result, self.replaceable, self.arrived = None, False, now()
-        self.written, self.heard = {}, Counter()
+        self.written, self.heard, self._shown_since_write = {}, Counter(), {}
         self._replies, self._modes, self._was_off = [], set(), False
         """The replies since its last write; the modes shown since it began, or last wrote the mode."""
 
@@ -41,6 +41,7 @@ class Order:
 
     def replied(self, shown):
         self._replies.append(shown)
+        self._shown_since_write |= shown
         self._was_off |= shown.get(POWER) is False
         if MODE in shown:
             self._modes.add(shown[MODE])
@@ -52,6 +53,7 @@ class Order:
 
     def objection_to_write(self, point, value):
         self._replies, self.written[point] = [], (value, now())
+        self._shown_since_write.pop(point, None)
         if point == MODE:
             self._modes = set()
         if point == POWER:  # the mode is written anew to a unit that ignored it while off
@@ -92,7 +94,7 @@ class Order:
         if self.meant is None:
             return "it is invalid"
         if status != "confirmed":
-            if status == "accepted" and not all(self.heard[point] for point in self.written):
+            if status == "accepted" and not all(map(self._has_arrived, self.written)):
                 return "the unit did not hear all of it"
             return None if self.written else "it wrote nothing"
         if POWER in self.wanted and POWER not in self.written:
@@ -100,6 +102,10 @@ class Order:
         if any(self.result.values.get(n) != value for n, value in self.meant.items() if n != "clock"):
             return f"its values are {self.result.values}"
         return self._not_shown()
+
+    def _has_arrived(self, point):
+        """A lost write does no harm where a later read shows the value all the same."""
+        return self.heard[point] or self._shown_since_write.get(point) == self.written[point][0]
 
     def _not_shown(self):
         """Each read that holds a requested value must have shown all that it holds, after the last write."""
