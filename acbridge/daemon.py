@@ -17,7 +17,7 @@ from acbridge.mqtt.history import HistoryAnswers
 from acbridge.mqtt.uplink import Uplink
 from acbridge.service.environment import EnvironmentFile, hint_for
 from acbridge.service.supervision import feed_watchdog, notify
-from acbridge.store import changes
+from acbridge.store import events
 from acbridge.store.claim import Claim, Claimed
 from acbridge.store.history import History
 from acbridge.store.history_events import EventsForHistory
@@ -56,11 +56,11 @@ class Daemon:
 
     def on_document(self, unit: Unit, group: str, news: bool) -> None:
         if news and group == "alarm":
-            changes.note_alarms(self._journal, unit)
+            events.note_alarms(self._journal, unit)
         self._uplink.on_document(unit, group, news)
 
     def on_status(self, unit: Unit) -> None:
-        changes.note_availability(self._journal, unit)
+        events.note_availability(self._journal, unit)
         self._uplink.on_status(unit)
 
     async def run(self) -> None:
@@ -156,18 +156,18 @@ class Daemon:
     def _open_journal(self) -> Journal:
         journal = Journal(self._site.database)
         EventsForHistory(journal, self._history)
-        journal.on_late_facts = lambda facts: changes.note_since(journal, self._buses.units(), facts)
+        journal.on_late_facts = lambda facts: events.note_since(journal, self._buses.units(), facts)
         return journal
 
     def _change_journal(self) -> None:
         """A site of another name has other topics, and so other events."""
-        if events := len(self._journal):
+        if waiting := len(self._journal):
             hint = "they go out only if the site takes its old id again"
             path = str(self._journal.path)
-            log.warning("events of the old site id were not sent", events=events, path=path, hint=hint)
+            log.warning("events of the old site id were not sent", events=waiting, path=path, hint=hint)
         self._journal.close()
         self._journal = self._open_journal()
-        changes.note_since(self._journal, self._buses.units(), {})
+        events.note_since(self._journal, self._buses.units(), {})
 
     async def _serve(self) -> None:
         if self._servers is None and _listens(self._site):

@@ -17,9 +17,6 @@ units/writer.py:Writer._check_expiry:
 units/writer.py:Writer._write:
   it differs at one instant of the clock:
     - "unsettled = now() - reader.switched_at <= _UNSETTLED_FOR"
-units/plan.py:reads_first:
-  no setting is named hvac_mode, so it adds no read:
-    - 'names = [name for name in wanted if name != "XXhvac_modeXX"]'
 units/doubts.py:Doubts.hand_to_submodule:
   it is only tested for truth:
     - "self._of_subs[sub] = Doubts(sub, can_ask=None)"

@@ -3,7 +3,7 @@
 import asyncio
 
 from acbridge.commissioning.scan import Scanner
-from acbridge.store.changes import note_alarms
+from acbridge.store.events import note_alarms
 
 LINE = {"dialect": "daikin", "address": 1, "line": 0}
 

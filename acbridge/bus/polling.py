@@ -117,7 +117,7 @@ class PollingBus(Bus):
             self._log.warning("every unit is silent; reopening the port", port=self.spec.port)
         self._reopened_at = time
         for reader in self._readers.values():
-            reader.probe_at = time
+            reader.revisit_at = time
         return True
 
     def _heard(self, message: Message | Broken) -> None:

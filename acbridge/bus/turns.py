@@ -10,7 +10,7 @@ from acbridge.monotonic import now
 from acbridge.units.reader import Reader
 from acbridge.wire.wire import Wire
 
-_PROBE_SHARE = 0.035
+_REVISIT_SHARE = 0.035
 """Of a full bus, the units that do not answer get this share."""
 _SELDOM_SPACING = 0.7
 """On a full bus, settings and the like are read this far apart, or a run of them would delay the alarms."""
@@ -23,10 +23,10 @@ class Rank(enum.IntEnum):
 
     RUNNING_COMMAND = enum.auto()
     COMMAND = enum.auto()
-    PROBE = enum.auto()
+    REVISIT = enum.auto()
     POLL = enum.auto()
     COMMAND_THAT_GIVES_WAY = enum.auto()
-    PROBE_BEYOND_ITS_SHARE = enum.auto()
+    REVISIT_BEYOND_ITS_SHARE = enum.auto()
 
 
 class Turn(NamedTuple):
@@ -40,12 +40,12 @@ class Turns:
     def __init__(self, readers: Iterable[Reader], waiting: Waiting, wire: Wire) -> None:
         self._polls = {reader: Job(reader, reader.poll(self._seldom_may_go)) for reader in readers}
         self._waiting, self._wire = waiting, wire
-        self._probe_share_at = self._seldom_at = now()
+        self._revisit_share_at = self._seldom_at = now()
         self._poll_is_owed = False
 
     def next(self, time: float) -> Turn:
         """The earliest turn; of those that could be taken now, the best rank, then the longest wait."""
-        candidates = [*self._commands(time), *self._polls_and_probes(time)]
+        candidates = [*self._commands(time), *self._polls_and_revisits(time)]
         return min(candidates, key=lambda turn: (turn.at, turn.rank, turn.waiting_since))
 
     def taken(self, job: Job, began: float) -> None:
@@ -59,7 +59,7 @@ class Turns:
         if job.done:
             self._polls[reader] = Job(reader, reader.poll(self._seldom_may_go))
             if reader.failures and not reader.unit.online:
-                self._probe_share_at = began + (time - began) / _PROBE_SHARE
+                self._revisit_share_at = began + (time - began) / _REVISIT_SHARE
 
     def _seldom_may_go(self) -> bool:
         if may_go := now() >= self._seldom_at:
@@ -75,11 +75,11 @@ class Turns:
             else:
                 yield Turn(at, Rank.RUNNING_COMMAND if job.started else waiting_rank, 0, job)
 
-    def _polls_and_probes(self, time: float) -> Iterator[Turn]:
-        probe_rank = Rank.PROBE if time >= self._probe_share_at else Rank.PROBE_BEYOND_ITS_SHARE
+    def _polls_and_revisits(self, time: float) -> Iterator[Turn]:
+        revisit_rank = Rank.REVISIT if time >= self._revisit_share_at else Rank.REVISIT_BEYOND_ITS_SHARE
         for reader, job in self._polls.items():
             due = reader.due
-            rank = probe_rank if reader.is_missing and not job.started else Rank.POLL
+            rank = revisit_rank if reader.is_missing and not job.started else Rank.POLL
             # On a full bus the units take turns, so that each one's alarms are looked at evenly.
             since = due if job.started else max(due, reader.schedule.looked_at)
             yield Turn(self._ready_at(job, max(time, due)), rank, since, job)

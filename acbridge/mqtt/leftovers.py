@@ -11,7 +11,7 @@ from acbridge.config.model import to_id
 from acbridge.dialects.vocabulary import GROUPS
 from acbridge.logs import log
 from acbridge.mqtt.outbox import Message, Outbox, Rank
-from acbridge.store import changes
+from acbridge.store import events
 from acbridge.store.journal import Journal
 from acbridge.units.unit import main_id
 
@@ -67,7 +67,7 @@ class Leftovers:
     def begin_clearing(self, unit_id: str, then: Callable[[str], None]) -> None:
         """First `offline`, for the consumers and broker bridges that make nothing of an empty message."""
         log.info("clearing the topics of a unit that has left the configuration", unit=unit_id)
-        changes.forget(self._journal, unit_id)
+        events.forget(self._journal, unit_id)
         self._clearing.add(unit_id)
         topic = f"{self._root}/{unit_id}/availability"
         self._outbox.put(Message(Rank.AVAILABILITY, topic, b"offline", on_answer=lambda _: then(unit_id)))

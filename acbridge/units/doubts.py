@@ -83,6 +83,12 @@ class Doubts:
             if other is not read and not other.request.own and not other.spec.identity
         )
 
+    def is_no_model(self, read: Read, reading: Reading) -> bool:
+        """Any text passes for a model, but not one of an odd length that has another read's layout."""
+        data, reads = reading.reply.data, self._unit.profile.reads
+        odd = read.spec.identity and len(data) not in _USUAL_IDENTITY_LENGTHS
+        return bool(odd) and any(not other.spec.identity and other.is_exact(data) for other in reads)
+
     def needs_repeating(self, read: Read, reading: Reading) -> bool:
         """Another client's first reply comes before any warning. So odd news of alarms must come twice."""
         last = self._unit.readings.latest.get(read)

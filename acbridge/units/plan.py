@@ -25,7 +25,7 @@ class Change(NamedTuple):
 
 def reads_first(profile: Profile, wanted: Mapping[str, object]) -> list[Read]:
     """What must be read afresh before the command can be planned."""
-    names = [name for name in wanted if name != "hvac_mode"]
+    names = list(wanted)
     names += [name for pair in pairs(profile, wanted) for name in pair]
     if "target_temperature" in wanted:
         names += [*SETPOINTS, "mode"]

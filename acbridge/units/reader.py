@@ -1,7 +1,7 @@
 """Reads one unit, and decides what each reply and each failure means for it.
 
 An offline unit gets a *survey*: it is read through, and comes online only if it fits its dialect.
-A *probe* is the survey of a unit that has failed one already.
+A *revisit* is the survey of a unit that has failed one already.
 """
 
 import math
@@ -19,7 +19,7 @@ from acbridge.units.unit import Unit
 from acbridge.wire.outcome import OTHER_CLIENT, Cause, Failure
 
 FAILURES_TO_OFFLINE = 3
-_PROBE_INTERVAL = 5.0
+_REVISIT_INTERVAL = 5.0
 _MISMATCH_INTERVAL = 15.0
 _MODULES = 8
 _RARELY = 600.0
@@ -46,7 +46,7 @@ class Reader:
         self.schedule = Schedule(unit.spec, place, among)
         self.failures = 0
         """Failed exchanges in a row."""
-        self.probe_at = now()
+        self.revisit_at = now()
         self.switched_at = -math.inf
         """When we last changed the unit's mode or power."""
         self._surveyed = self._has_misfitted = False
@@ -59,14 +59,14 @@ class Reader:
 
     @property
     def due(self) -> float:
-        return self.schedule.due if self.unit.online else self.probe_at
+        return self.schedule.due if self.unit.online else self.revisit_at
 
     @property
     def is_missing(self) -> bool:
         return self._surveyed and not self.unit.online
 
     def start_over(self) -> None:
-        self.probe_at, self._surveyed = now(), False
+        self.revisit_at, self._surveyed = now(), False
 
     def poll(self, may_go: Callable[[], bool] = lambda: True) -> Exchanges[None]:
         """Whatever is due. A read that is seldom made first asks `may_go`, if another is due too."""
@@ -76,11 +76,11 @@ class Reader:
             yield from self._survey()
         self._surveyed = True
         if self.failures >= FAILURES_TO_OFFLINE:
-            self.probe_at = now() + _PROBE_INTERVAL
+            self.revisit_at = now() + _REVISIT_INTERVAL
         elif self.failures or self.unit.online:
-            self.probe_at = now()
+            self.revisit_at = now()
         else:
-            self.probe_at = now() + _MISMATCH_INTERVAL
+            self.revisit_at = now() + _MISMATCH_INTERVAL
 
     def get(self, groups: Sequence[str]) -> Exchanges[None]:
         for read in self.unit.profile.reads:
@@ -231,11 +231,10 @@ class Reader:
             if isinstance(outcome, Failure):
                 return _UNSURE if crowded and outcome.cause in (Cause.LACKING, Cause.REFUSED) else outcome
             reading = self.unit.readings.decode(read, outcome)
-            if (
-                crowded
-                and isinstance(reading.decoded, Decoded)
-                and self._doubts.could_be_another_reply(read, reading)
-            ):
+            if crowded and isinstance(reading.decoded, Decoded):
+                if self._doubts.could_be_another_reply(read, reading):
+                    return _UNSURE
+            elif self._doubts.is_no_model(read, reading):
                 return _UNSURE
             if not self._doubts.hand_to_submodule(read, reading):
                 return reading

@@ -9,7 +9,7 @@ from acbridge.bus.buses import Buses
 from acbridge.config import load
 from acbridge.dialects.catalog import Catalog
 from acbridge.files.reading import YamlFile
-from acbridge.store import changes
+from acbridge.store import events
 from acbridge.units.command import Command
 
 
@@ -65,8 +65,8 @@ class Gateway:
         # Unless it is news, the daemon sends a document only at its refresh.
         self._judge.document(unit.id, group, unit.documents[group].points, news)
         if news and group == "alarm":
-            changes.note_alarms(self._journal, unit)
+            events.note_alarms(self._journal, unit)
 
     def on_status(self, unit):
-        changes.note_availability(self._journal, unit)
+        events.note_availability(self._journal, unit)
         self._judge.status(unit.id, unit.online, unit.link)

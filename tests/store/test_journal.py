@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from acbridge.store import changes, journal
+from acbridge.store import events, journal
 from acbridge.store.database import Database
 from acbridge.store.journal import Journal
 from tests.rig import Rig
@@ -165,7 +165,7 @@ async def test_an_alarm_that_cannot_be_read_stands(tmp_path):
     kept.close()
     kept.add = lambda unit, when, details: added.append(tuple(details.values()))
     rig = Rig("emerson")
-    rig.on_document = lambda unit, group, news: group == "alarm" and changes.note_alarms(kept, unit)
+    rig.on_document = lambda unit, group, news: group == "alarm" and events.note_alarms(kept, unit)
     async with rig:
         rig.sim.set("alarm", "water_leak", "fault")
         await rig.online()
@@ -177,17 +177,17 @@ async def test_an_alarm_that_cannot_be_read_stands(tmp_path):
 
 
 @pytest.mark.looptime
-@pytest.mark.parametrize(("byte", "events"), [("\xfe0", []), ("20", [None]), ("--", [None]), ("00", ["ok"])])
-async def test_raw_bytes_do_not_end_an_alarm_and_a_filler_does(tmp_path, byte, events):
+@pytest.mark.parametrize(("byte", "ends"), [("\xfe0", []), ("20", [None]), ("--", [None]), ("00", ["ok"])])
+async def test_raw_bytes_do_not_end_an_alarm_and_a_filler_does(tmp_path, byte, ends):
     kept, added = Journal(tmp_path / "s.db"), []
     kept.close()
     kept.add = lambda unit, when, details: added.append(details["state"])
     rig = Rig("tower2021")
-    rig.on_document = lambda unit, group, news: group == "alarm" and changes.note_alarms(kept, unit)
+    rig.on_document = lambda unit, group, news: group == "alarm" and events.note_alarms(kept, unit)
     async with rig:
         rig.sim.set("alarm", "smoke", "fault")
         await rig.online()
         respond = rig.sim.respond
         rig.sim.respond = lambda request: (0, respond(request)[1].replace("F0", byte), None)
         await rig.until(lambda: rig.doc("alarm")["smoke"] != "fault")
-    assert added == ["fault", *events]
+    assert added == ["fault", *ends]

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acbridge.store import changes
+from acbridge.store import events
 from acbridge.store.journal import Journal
 from tests.store.files import format_1, opened
 
@@ -58,14 +58,14 @@ def samples(tmp_path_factory):
 async def used(path):
     """Open the file, see an alarm, and give the events that would go out."""
     kept = Journal(path)
-    changes.note_availability(kept, UNIT)
-    changes.note_alarms(kept, UNIT)
+    events.note_availability(kept, UNIT)
+    events.note_alarms(kept, UNIT)
     await kept.flush(20)
     assert not kept._task.done()
     assert not any(set(event.unit) & set("/+#\0") for event in kept.ready(999))
-    events = [json.loads(event.payload) for event in kept.ready(999)]
-    assert events[-1]["point"] == "theft"
-    return events
+    ready = [json.loads(event.payload) for event in kept.ready(999)]
+    assert ready[-1]["point"] == "theft"
+    return ready
 
 
 @given(which=st.booleans(), cell=CELLS, value=VALUES | st.floats(allow_nan=False))

@@ -176,3 +176,11 @@ async def test_a_read_only_unit_in_whole_units_is_told_by_its_voltage():
         rig.fault("scale", 1)
         await asyncio.sleep(10)
         assert (rig.documents, rig.unit.link.hint.split("; ")[-1]) == ([], "try dialect: acm03u1, scale: 1")
+
+
+async def test_a_clock_reply_is_never_taken_for_the_model():
+    async with Rig("tower2021") as rig:
+        respond = rig.sim.respond
+        rig.sim.respond = lambda r: (0, "07EA030108211F", None) if r.command == "51" else respond(r)
+        await asyncio.sleep(10)
+        assert {points["model"] for points in rig.published("info")} == {None}

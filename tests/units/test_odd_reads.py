@@ -23,7 +23,7 @@ def commands(rig, since=0):
     return " ".join(raw[7:9].decode() for time, raw in rig.requests if time >= since)
 
 
-async def test_a_missing_unit_gets_three_quick_tries_and_then_probes_that_open_with_each_read_in_turn():
+async def test_a_missing_unit_gets_three_quick_tries_and_then_revisits_that_open_with_each_read_in_turn():
     async with Rig({"dialect": "tower2021", "really": None}, "tower2021", poll=SLOW) as rig:
         await asyncio.sleep(1)
         assert (rig.unit.settled, rig.unit.link.problem) == (False, "no_reply")
