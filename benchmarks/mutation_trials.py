@@ -3,6 +3,7 @@
 import inspect
 import json
 import os
+import resource
 import signal
 import tempfile
 import time
@@ -15,6 +16,9 @@ from _pytest.runner import runtestprotocol
 
 from acbridge.dialects.catalog import Catalog
 from benchmarks.mutants import apply, digest
+
+_MOST_BYTES = 3 << 30
+"""A mutant may allocate without end, and must not take the machine with it."""
 
 
 def key_of(item):
@@ -114,6 +118,7 @@ def trial(mutant, live, tests, cap):
             tell(how)
             os._exit(0)
 
+        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_BYTES, _MOST_BYTES))
         if mutant:
             apply(mutant, live)
         config = tests[0][1].config
