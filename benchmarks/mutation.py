@@ -35,7 +35,8 @@ CORE = [
 ]
 TESTS = ["tests/units", "tests/bus", "tests/wire", "tests/dialects", "tests/commissioning"]
 CACHE = Path(".mutation_cache/results.json")
-EQUIVALENT = Path(__file__).with_name("equivalent_mutants.yaml")
+EQUIVALENT = Path(__file__).with_name("equivalent_mutants")
+"""Mutants that no user could tell from the code: by function, then by reason, the changed line."""
 COLUMNS = ("failed", "hung", "equivalent", "survived", "unreached", "untried")
 _TASKS = []
 
@@ -59,7 +60,8 @@ class Run:
     def __init__(self, options):
         self.options, self.deadline = options, time.monotonic() + 60 * options.minutes
         self.tests, self.results = stored()
-        self.equivalent = yaml.safe_load(EQUIVALENT.read_text()) or {}
+        listed = (yaml.safe_load(file.read_text()) for file in EQUIVALENT.glob("*.yaml"))
+        self.equivalent = {function: reasons for each in listed for function, reasons in each.items()}
         self.mutants = {path: list(mutants(path)) for path in modules(options.modules)}
         self.functions = [each for path in {*modules(CORE), *self.mutants} for each in functions(path)]
         self.controlled = set()

@@ -1,4 +1,3 @@
-# Mutants that no user could tell from the code: by function, then by reason, the changed line as it is reported.
 units/read_back.py:ReadBack.__init__:
   it is only tested for truth:
     - 'self._clock_written: tuple[datetime, float] | None = ""'
@@ -17,6 +16,3 @@ units/writer.py:Writer._check_expiry:
 units/writer.py:Writer._write:
   it differs at one instant of the clock:
     - "unsettled = now() - reader.switched_at <= _UNSETTLED_FOR"
-units/doubts.py:Doubts.hand_to_submodule:
-  it is only tested for truth:
-    - "self._of_subs[sub] = Doubts(sub, can_ask=None)"
