@@ -20,6 +20,7 @@ ALONE = (
     wire.command,
     crowded.crowded_start,
     scale.start_up,
+    scale.start_in_steps,
     history.history_disk,
     history.history_chart,
     history.page_load,

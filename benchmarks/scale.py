@@ -26,7 +26,20 @@ for name in sys.argv[1:]:
         __import__(name)
     except ImportError:  # an alias that its package makes
         pass
-input(".")
+"""
+# A start taken apart. After each step it prints the CPU time and the memory so far.
+STEPS = """
+import os, pathlib, time
+def step(name):
+    pages = int(pathlib.Path("/proc/self/statm").read_text().split()[1])
+    print(name, 1000 * time.process_time(), pages * os.sysconf("SC_PAGE_SIZE") / 2**20, sep=";")
+step("the dependencies")
+import acbridge.cli.run
+step("acbridge's modules")
+acbridge.dialects.vocabulary.vocabulary()
+step("the vocabulary")
+acbridge.config.load.load(pathlib.Path("s.yaml"))
+step("the configuration and its profile")
 """
 NOTHING = "nothing/at/all"
 
@@ -44,7 +57,7 @@ async def bare(modules):
     """The seconds and the memory that importing these takes."""
     began, pipe = time.time(), asyncio.subprocess.PIPE
     process = await asyncio.create_subprocess_exec(
-        sys.executable, "-uc", IMPORTS, *modules, stdin=pipe, stdout=pipe
+        sys.executable, "-uc", IMPORTS + 'input(".")', *modules, stdin=pipe, stdout=pipe
     )
     await process.stdout.read(1)
     figures = time.time() - began, resident_mib(process.pid)
@@ -132,3 +145,21 @@ async def start_up():
         "importing its dependencies, s": floor,
         "start, ratio to the dependencies": ours / floor,
     }
+
+
+async def start_in_steps():
+    """What each step of a start with 32 units adds."""
+    modules = await dependencies()
+    async with Stage(32) as stage:
+        stage.save()
+        process = await asyncio.create_subprocess_exec(
+            sys.executable, "-c", IMPORTS + STEPS, *modules, stdout=asyncio.subprocess.PIPE, cwd=stage.folder
+        )
+        lines = (await process.communicate())[0].decode().splitlines()
+        assert process.returncode == 0
+    figures, before = {}, (0, 0)
+    for name, *totals in (line.split(";") for line in lines):
+        totals = tuple(map(float, totals))
+        figures |= {f"{name}, CPU ms": totals[0] - before[0], f"{name}, MiB": totals[1] - before[1]}
+        before = totals
+    return figures
