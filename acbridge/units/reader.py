@@ -106,12 +106,12 @@ class Reader:
                 outcome = _UNSURE
             elif misfit := doubts.misfit(read, outcome):
                 self.address.distrust()
-                outcome = misfit
+                outcome, self._has_misfitted = misfit, not unit.online
         if not unit.online:
             return Failure(Cause.SILENT, "the unit is offline")
         if _has_spoken(outcome):
             self.failures = 0
-        elif read in self._answered_at or not self._answered_at:
+        elif read in self._answered_at:
             self._count_failure(outcome)
         return self._absorb(read, outcome) if unit.online else outcome
 
@@ -129,7 +129,7 @@ class Reader:
         unit = self.unit
         if (outcomes := (yield from self._read_core())) is None:
             return
-        self.failures = 0
+        failures_before, self.failures = self.failures, 0
         if objection := unit.objection({r: o for r, o in outcomes.items() if isinstance(o, Reading)}):
             unsure = self.address.has_other_client
             unit.go_offline(*(("other_master", OTHER_CLIENT) if unsure else ("dialect_mismatch", objection)))
@@ -160,6 +160,7 @@ class Reader:
         if (objection := unit.readings.rules.objection(unit.readings.reported)) is None:
             unit.go_online()
         elif unheard:
+            self.failures = failures_before  # or it would never count as offline, and be asked without end
             self._count_failure(unheard)
         else:
             unit.go_offline("dialect_mismatch", objection)
