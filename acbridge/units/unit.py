@@ -115,9 +115,8 @@ class Unit:
             fix = naming.advice(catalog, self.profile, replies, version)
             return f"not {self.profile.name}: {verdict.objection}; {fix}"
         for name in {rule.dialect for rule in self.profile.spec.lookalikes} & set(catalog.names):
-            told = verdict.scale_proven and (name, "lookalike") not in self._said
             if (
-                told
+                verdict.scale_proven
                 and not fit.judge(catalog.get(name), replies).objection
                 and self.first_time((name, "lookalike"))
             ):

@@ -9,21 +9,17 @@ from acbridge.protocol.messages import Reply, Request
 from acbridge.units.doubts import Doubts
 from tests.field import LINE
 from tests.rig import Rig
+from tests.units.scripts import NO_ALARM, ODD_CODE, SMOKE, TENTHS_47, ZERO_42, ZERO_43, ZERO_47, own_profile
 
 pytestmark = pytest.mark.looptime
-ZERO_42 = "00" + "0000" * 12 + "06" + "0000" * 6
 NO_SENSORS = "00" + "2020" * 12 + "06" + "2020" * 6
-ZERO_43, ZERO_47 = "000009" + "00" * 9, "0000" * 7 + "09" + "0000" * 9
-NO_ALARM = "00" + "00" * 11 + "19" + "00" * 25
-SMOKE, ODD_CODE = NO_ALARM[:58] + "F0" + NO_ALARM[60:], NO_ALARM[:58] + "93" + NO_ALARM[60:]
-TENTHS_47 = "2020" * 6 + "00FA" + "00"
 
 
 class Heard:
     """A unit that has come online on these replies. A reply is a command, or (command, INFO)."""
 
-    def __init__(self, *replies, unit="tower2021", can_ask=True):
-        rig = Rig(unit)
+    def __init__(self, *replies, unit="tower2021", can_ask=True, top=None):
+        rig = Rig(unit, top=top)
         self.unit, self.sim, self.doubts = rig.unit, rig.sim, Doubts(rig.unit, can_ask=can_ask)
         self.sim.logged_in = True
         assert self.unit.objection(dict(map(self.reading, replies))) is None
@@ -242,3 +238,92 @@ async def test_a_submodule_has_doubts_of_its_own():
 async def test_in_a_dialect_without_submodules_those_bits_of_the_flag_mean_nothing():
     heard = Heard("47", "42")
     assert not heard.doubts.hand_to_submodule(*heard.reading(("44", "04" + SMOKE[2:])))
+
+
+async def test_a_submodule_that_was_online_before_a_reload_goes_on():
+    heard = Heard("47", "42", unit="ver03")
+    for doubts in (heard.doubts, Doubts(heard.unit, can_ask=False)):
+        assert doubts.hand_to_submodule(*heard.reading(("44", "04" + SMOKE[2:])))
+    assert heard.unit.subs[2].documents["alarm"].points["active"] == ["smoke"]
+
+
+async def test_a_submodule_cannot_be_asked_so_an_older_measurement_vouches_for_its_zeros():
+    heard = Heard("47", "42", unit="ver03")
+    analog = heard.reading("42")[1].reply.data
+    for command, info in [("44", SMOKE), ("44", NO_ALARM), ("42", analog), ("44", NO_ALARM)]:
+        await asyncio.sleep(10)
+        heard.doubts.hand_to_submodule(*heard.reading((command, "04" + info[2:])))
+    assert heard.unit.subs[2].documents["alarm"].points["active"] == []
+
+
+@pytest.mark.parametrize(
+    ("info", "is_none", "could"),
+    [("A" * 64, False, False), ("A" * 20, False, True), ("07EA06010C0001", True, True)],
+    ids=["usual", "odd length", "a clock"],
+)
+async def test_which_texts_pass_for_a_model(info, is_none, could):
+    heard = Heard("47", "42")
+    assert heard.doubts.is_no_model(*heard.reading(("51", info))) is is_none
+    assert heard.doubts.could_be_another_reply(*heard.reading(("51", info))) is could
+
+
+async def test_alarms_with_our_count_and_a_strange_code_could_be_a_reply_that_has_only_their_length():
+    heard = Heard("47", unit="v30")
+    assert heard.doubts.could_be_another_reply(*heard.reading(("44", "93" + "00" * 10 + "14" + "00" * 20)))
+
+
+@pytest.mark.parametrize(("more", "could"), [("", True), ("00", True), ("000", False), ("0000", False)])
+async def test_a_reply_with_a_count_of_its_own_could_answer_a_read_whose_last_was_about_as_long(more, could):
+    heard = Heard("47", "42")
+    heard.take(("43", f"0000{4 + len(more) // 2:02X}01010101{more}"))
+    assert heard.doubts.could_be_another_reply(*heard.reading(("4D", "07EA04010C0001"))) is could
+
+
+async def test_a_reply_that_is_no_alarms_at_all_need_not_come_twice():
+    heard = Heard("47", "42", ("44", SMOKE))
+    assert not heard.doubts.needs_repeating(*heard.reading(("44", "07EA06010C0001")))
+
+
+@pytest.mark.parametrize(("sensorless_for", "smoke"), [(0, "fault"), (121, "ok")])
+async def test_fillers_vouch_for_zeros_once_the_unit_has_long_had_no_sensor(sensorless_for, smoke):
+    heard = Heard("47", "42", ("44", SMOKE))
+    if sensorless_for:
+        heard.take(("42", NO_SENSORS))
+        await asyncio.sleep(sensorless_for)
+    for reply in [("44", NO_ALARM), ("42", NO_SENSORS), ("44", NO_ALARM)]:
+        await asyncio.sleep(1)
+        heard.take(reply)
+    assert heard.point("alarm", "smoke") == smoke
+
+
+@pytest.mark.parametrize(
+    ("unit", "before", "reply", "doubted"),
+    [
+        ("emerson", ("83", "0100"), ("83", "0000"), True),
+        ("emerson", ("83", "0101"), ("83", "0001"), False),
+        ("daikin", ("43", "000109000000000100000002"), ("43", "000109000000000000000002"), True),
+        ("tower2021", ("4D", "07EA06010C0001"), ("4D", "0" * 14), False),
+    ],
+    ids=["all zeros", "an alarm stands", "alarms among switches", "a clock"],
+)
+async def test_which_new_zeros_may_be_those_of_a_start(unit, before, reply, doubted):
+    heard = Heard("47", "42", before, unit=unit)
+    await asyncio.sleep(10)
+    assert heard.doubts.may_be_starting(*heard.reading(reply)) is doubted
+
+
+async def test_zeros_that_describe_the_unit_are_believed(tmp_path):
+    text = "extends: tower2021\nreads: {A0: {group: info, fields: [indoor_units]}}"
+    heard = Heard("47", "42", ("A0", "01"), unit="own", top=own_profile(tmp_path, text))
+    await asyncio.sleep(10)
+    assert (heard.take(("A0", "00")), heard.point("info", "indoor_units")) == (True, 0)
+
+
+async def test_the_read_with_the_room_temperature_shows_best_whether_a_unit_is_starting(tmp_path):
+    text = """
+    reads:
+      41: {group: analog, fields: [voltage_a, voltage_b, voltage_c, current_a, current_b]}
+      42: {group: analog, fields: [return_temperature]}
+    """
+    heard = Heard("42", unit="own", top=own_profile(tmp_path, text))
+    assert heard.doubts.analog_read.request == Request("42")

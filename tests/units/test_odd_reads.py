@@ -1,7 +1,6 @@
 """How often a unit is asked when it is missing, does not fit, or answers only some reads."""
 
 import asyncio
-import itertools
 
 import pytest
 
@@ -11,16 +10,9 @@ from acbridge.units.unit import main_id
 from tests.field import LINE, alter, went_offline
 from tests.frames import frame
 from tests.rig import SLOW, Rig
+from tests.units.scripts import commands, gaps
 
 pytestmark = pytest.mark.looptime
-
-
-def gaps(times):
-    return [round(after - before) for before, after in itertools.pairwise(times)]
-
-
-def commands(rig, since=0):
-    return " ".join(raw[7:9].decode() for time, raw in rig.requests if time >= since)
 
 
 async def test_a_missing_unit_gets_three_quick_tries_and_then_revisits_that_open_with_each_read_in_turn():

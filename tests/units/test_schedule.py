@@ -1,6 +1,7 @@
 """When a unit's reads fall due. Times are counted from its coming online."""
 
 import asyncio
+import math
 
 import pytest
 
@@ -17,10 +18,10 @@ RARE = dict.fromkeys(DEFAULT_POLL, 1000)
 
 
 class Polls:
-    def __init__(self, dialect="tower2021", **poll):
-        profile = CATALOG.get(dialect)
-        self.schedule = Schedule(UnitSpec("ac1", 1, profile, CATALOG, poll=DEFAULT_POLL | poll))
-        self.read, self.began, self.made = lambda command: profile.by_request[Request(command)], now(), []
+    def __init__(self, dialect="tower2021", place=0, among=1, line=None, catalog=CATALOG, **poll):
+        profile = catalog.get(dialect, line)
+        self.schedule = Schedule(UnitSpec("ac1", 1, profile, catalog, poll=DEFAULT_POLL | poll), place, among)
+        self.read, self.began, self.made = lambda *request: profile.by_request[Request(*request)], now(), []
         self.schedule.restart()
 
     async def run(self, until, each_takes=0):
@@ -124,3 +125,102 @@ async def test_the_setpoint_is_read_when_the_mode_or_the_power_changes(change, p
     new, old = (Decoded(0, {"switch": switch}, {}) for switch in (before | change, before))
     polls.schedule.follow(polls.read("43"), new, old)
     assert [made for made, time in (await polls.run(20)).made if time] == pulled
+
+
+async def test_a_read_does_not_pull_itself():
+    unit, line = Polls("daikin", **RARE), Polls("daikin", line=0, **RARE)
+    await asyncio.gather(unit.run(10), line.run(10))
+    unit.schedule.follow(unit.read("43"), Decoded(0x01, {}, {}), None)
+    new, old = (Decoded(0, {"switch": {"power": power}}, {}) for power in (True, False))
+    line.schedule.follow(line.read("400", "000"), new, old)
+    await asyncio.gather(unit.run(20), line.run(20))
+    assert [made for made, time in unit.made + line.made if time] == ["44"]
+
+
+async def test_only_the_read_with_the_setpoint_has_its_interval():
+    polls = await Polls("v30", **RARE | {"setpoint": 30}).run(40)
+    assert [made for made in polls.made if made[1]] == [("47", 30)]
+
+
+async def test_a_read_without_points_is_made_once_an_hour(tmp_path):
+    (tmp_path / "own.yaml").write_text("extends: emerson\nreads: {A0: {group: info, fields: [reserved]}}")
+    assert (await Polls("own", catalog=Catalog(tmp_path), **RARE).run(4000)).times("A0") == [0, 3600]
+
+
+async def test_nothing_is_due_before_the_unit_is_online():
+    profile = CATALOG.get("tower2021")
+    schedule = Schedule(UnitSpec("ac1", 1, profile, CATALOG))
+    schedule.pull("alarm")
+    schedule.watch(profile.reads)
+    assert schedule.due == math.inf
+
+
+@pytest.mark.parametrize(
+    ("place", "among", "second_polls"),
+    [
+        (0, 1, [100, 100, 100, 100]),
+        (0, 2, [100, 50, 100, 100]),
+        (1, 2, [50, 100, 100, 100]),
+        (2, 9, [100, 50, 100, 100]),
+        (3, 10, [50, 100, 70, 100]),
+    ],
+)
+async def test_the_polls_of_units_that_share_a_wire_are_spread(place, among, second_polls):
+    polls = await Polls(place=place, among=among, **dict.fromkeys(RARE, 100)).run(101)
+    assert [polls.times(command)[1] for command in ("44", "43", "42", "4D")] == second_polls
+
+
+@pytest.mark.parametrize(
+    ("dialect", "command", "looks"),
+    [
+        ("tower2021", "42", True),
+        ("tower2021", "47", False),
+        ("emerson", "82", True),
+        ("emerson", "42", False),
+    ],
+)
+async def test_a_reply_with_alarms_or_their_flag_is_a_look_at_them(dialect, command, looks):
+    polls = await Polls(dialect, **RARE).run(10)
+    polls.schedule.done(polls.read(command))
+    assert (polls.schedule.looked_at == now()) is looks
+
+
+@pytest.mark.parametrize(
+    ("dialect", "command", "flag", "first", "looked_ago"),
+    [
+        ("tower2021", "42", 0x01, "44", 10),
+        ("tower2021", "42", 0x10, "47", 0),
+        ("daikin", "43", 0x01, "47", 0),
+    ],
+)
+async def test_a_flag_of_changed_alarms_puts_them_first_unless_the_reply_has_alarms_itself(
+    dialect, command, flag, first, looked_ago
+):
+    polls = await Polls(dialect, **RARE | {"settings": 5, "alarm": 8}).run(1)
+    await asyncio.sleep(9)
+    polls.schedule.done(polls.read(command))
+    polls.schedule.follow(polls.read(command), Decoded(flag, {}, {}), None)
+    assert (polls.schedule.next, now() - polls.schedule.looked_at) == (polls.read(first), looked_ago)
+
+
+async def test_alarms_that_a_flag_has_just_pulled_go_before_a_read_that_is_overdue():
+    polls = await Polls(**RARE | {"setpoint": 5}).run(1)
+    await asyncio.sleep(9)
+    polls.schedule.follow(polls.read("42"), Decoded(0x01, {}, {}), None)
+    assert polls.schedule.next is polls.read("44")
+
+
+@pytest.mark.parametrize(
+    ("poll", "may_go", "chosen"),
+    [
+        ({"setpoint": 30, "analog": 40}, True, "47"),
+        ({"setpoint": 30, "analog": 40}, False, "42"),
+        ({"setpoint": 29, "analog": 40}, False, "47"),
+        ({"setpoint": 30, "analog": 41}, False, "47"),
+    ],
+    ids=range(4),
+)
+async def test_a_seldom_read_gives_way_to_another_that_is_due_unless_it_may_go(poll, may_go, chosen):
+    polls = await Polls(**RARE | poll).run(1)
+    await asyncio.sleep(39)
+    assert polls.schedule.choose(lambda: may_go) is polls.read(chosen)
