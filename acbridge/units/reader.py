@@ -113,7 +113,7 @@ class Reader:
             self.failures = 0
         elif read in self._answered_at:
             self._count_failure(outcome)
-        return self._absorb(read, outcome) if unit.online else outcome
+        return self._absorb(read, outcome)
 
     def _count_failure(self, failure: Reading | Failure) -> None:
         assert isinstance(failure, Failure)

@@ -10,6 +10,9 @@ units/address.py:Address.ask:
 units/doubts.py:Doubts.__init__:
   neither infinity lies between two times:
     - "self._measuring_at = +math.inf"
+units/doubts.py:Doubts.hand_to_submodule:
+  it is only tested for truth:
+    - "self._of_subs[sub] = Doubts(sub, can_ask=None)"
 units/doubts.py:Doubts.misfit:
   it is only tested for truth:
     - 'oddity = ""'

@@ -113,6 +113,13 @@ async def test_a_submodule_is_named_after_its_unit(keys, name):
     assert Rig({"dialect": "ver03"} | keys).unit.submodule(2).spec.name == name
 
 
+async def test_a_submodule_has_only_the_documents_of_replies_that_name_it_and_its_info():
+    async with Rig("ver03") as rig:
+        rig.sim.submodules = [SimulatedUnit(rig.sim.profile, 1, room=False)]
+        await asyncio.sleep(12)
+        assert set(rig.unit.subs[1].documents) == {"analog", "switch", "alarm", "info"}
+
+
 async def test_a_submodule_goes_offline_five_minutes_after_it_was_last_heard():
     async with Rig("ver03", poll=SLOW) as rig:
         await asyncio.sleep(100)

@@ -281,7 +281,7 @@ async def test_a_reply_with_a_count_of_its_own_could_answer_a_read_whose_last_wa
 
 async def test_a_reply_that_is_no_alarms_at_all_need_not_come_twice():
     heard = Heard("47", "42", ("44", SMOKE))
-    assert not heard.doubts.needs_repeating(*heard.reading(("44", "07EA06010C0001")))
+    assert not heard.doubts.needs_repeating(*heard.reading(("44", ZERO_47)))
 
 
 @pytest.mark.parametrize(("sensorless_for", "smoke"), [(0, "fault"), (121, "ok")])

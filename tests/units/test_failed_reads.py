@@ -88,12 +88,22 @@ async def test_beside_another_client_a_refusal_may_be_theirs_and_costs_no_value(
         assert (await get(rig, "analog"), rig.doc("analog")["voltage_a"]) == ("42", 221)
 
 
-async def test_after_another_clients_reply_nothing_is_asked_while_ours_may_still_come():
+@pytest.mark.parametrize("problem", [None, "other_master"])
+async def test_after_a_reply_that_does_not_fit_nothing_is_asked_while_ours_may_still_come(problem):
     async with Rig("tower2021", poll=SLOW) as rig:
         await rig.online()
-        another_client(rig)
+        if problem:
+            another_client(rig)
         next_replies(rig, "42", "0")
         assert [await get(rig, "analog", 0.5), await get(rig, "clock", 1.4)] == ["42", ""]
+        assert (rig.doc("analog")["voltage_a"], rig.unit.link.problem) == (221, problem)
+
+
+async def test_one_lost_request_after_a_long_quiet_does_not_reopen_the_port():
+    async with Rig("tower2021", poll=SLOW) as rig:
+        await asyncio.sleep(20)
+        rig.fault("silent", times=1)
+        assert (await get(rig, "analog", 5), len(rig.cables)) == ("42 42", 1)
 
 
 @pytest.mark.parametrize(

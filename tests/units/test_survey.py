@@ -6,6 +6,7 @@ import pytest
 
 from acbridge.monotonic import now
 from acbridge.wire.port import PortError
+from tests.dial_rig import DialRig
 from tests.field import LINE, alter, seen
 from tests.rig import SLOW, Rig
 from tests.units.scripts import TENTHS_47, ZERO_47, another_client, commands, gaps, get, next_replies
@@ -91,6 +92,20 @@ async def test_each_line_is_read_through_before_it_comes_online():
     async with Rig(LINE, LINE | {"line": 1}) as rig:
         await rig.online()
         assert [rig.published("info", id)[0]["indoor_units"] for id in ("ac1", "ac2")] == [1, 1]
+
+
+async def test_a_dialled_interface_is_read_through_before_it_comes_online():
+    async with DialRig({"dialect": "daikin", "phone": "5550102", "interface_id": "22"}) as rig:
+        await rig.until(lambda: rig.unit.online)
+        assert rig.published("settings")[0]["ring_count"] is not None
+
+
+async def test_a_unit_that_has_answered_only_the_first_read_of_its_survey_stays_offline():
+    async with Rig("tower2021") as rig:
+        await asyncio.sleep(0.05)
+        rig.fault("silent")
+        await asyncio.sleep(40)
+        assert (rig.documents, rig.unit.settled) == ([], True)
 
 
 async def test_a_unit_that_needs_pauses_comes_online_before_its_model_is_read():
