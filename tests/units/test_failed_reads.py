@@ -41,7 +41,7 @@ async def test_reads_that_were_never_answered_take_no_unit_offline():
         assert (commands(rig), went_offline(rig)) == ("42 43 44 47 4D 51 4D 51", [])
 
 
-@pytest.mark.parametrize(("answered_ago", "null_at_try"), [(1, 5), (40, 3)])
+@pytest.mark.parametrize(("answered_ago", "null_at_try"), [(1, 6), (40, 3)])
 async def test_values_are_null_after_three_tries_and_half_a_minute(answered_ago, null_at_try):
     async with Rig("tower2021", poll=SLOW | {"switch": 3}) as rig:
         await asyncio.sleep(100)
@@ -54,7 +54,7 @@ async def test_values_are_null_after_three_tries_and_half_a_minute(answered_ago,
             await asyncio.sleep(0.5)
             volts.append(rig.doc("analog")["voltage_a"])
         assert gaps(rig.asked("42", since=began)) == [2, 2, 10, 10, 10]
-        assert volts.index(None) + 1 == null_at_try + (answered_ago == 1)
+        assert volts.index(None) + 1 == null_at_try
 
 
 async def test_an_optional_read_that_the_unit_comes_to_lack_is_null_and_no_link_problem():
@@ -156,13 +156,14 @@ async def test_an_analog_read_that_has_failed_still_guards_the_alarms(trouble):
 
 @pytest.mark.parametrize(
     ("unit", "command", "zeros", "asked"),
-    [("v30", "42", "0" * 62, "42 C2 42 47"), (LINE, "400", "400" + "0" * 26, "400 400")],
+    [("v30", "42", ["0" * 62], "42 C2 42 47"), (LINE, "400", ["400" + "0" * 26] * 2, "400 400 400 400")],
     ids=["v30", "line"],
 )
 async def test_when_a_unit_has_started_its_setpoint_is_read_afresh(unit, command, zeros, asked):
+    """A line's 400 has the setpoint already. It also has alarms, so each change of it must come twice."""
     async with Rig(unit, poll=SLOW) as rig:
         await rig.online()
-        next_replies(rig, command, zeros)
+        next_replies(rig, command, *zeros)
         assert await get(rig, "analog", 10) == asked
 
 
