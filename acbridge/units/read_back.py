@@ -70,7 +70,8 @@ class ReadBack:
             reads += self._unit.profile.reads_of("settings", "mode")
         seen = yield from self._wait(reads, first_wrong, None)
         if seen is not Seen.RIGHT:
-            self.insist(first_wrong() or readable[-1], seen)
+            first_unread = min(readable, key=lambda change: change.write.read in self._fresh)
+            self.insist(first_wrong() or first_unread, seen)
         if self._unit.online and any(change.write.name == "mode" for change in changes):
             # The documents are to be fresh before the result, and the running mode is in another reply.
             for read in set(self._unit.profile.reads_of("switch", "mode")) - self._fresh:
