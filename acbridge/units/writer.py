@@ -151,7 +151,9 @@ class Writer:
 
     def _send(self, change: Change, first: bool) -> Exchanges[Outcome]:
         write, address, readings = change.write, self._reader.address, self._unit.readings
-        check_online(self._unit)
+        in_broadcast = first and bool(self._command.broadcast_with)
+        if not (in_broadcast and self._command.wrote):  # it may have obeyed, even if it has gone since
+            check_online(self._unit)
         value = self._read_back.value_to_write(change)
         try:
             data = (
@@ -163,7 +165,7 @@ class Writer:
             raise Rejection("bad_value", f"{write.name} was not written: {error}") from None
         request = Request(write.request.command, write.request.data + data)
         outcome: Outcome = _UNACKNOWLEDGED
-        if self._command.broadcast_with and first:
+        if in_broadcast:
             if not self._command.wrote:  # the first of these commands to get its turn sends for all
                 yield Addressed(BROADCAST, address.version, request, write=True)
         elif write.name == "address" and isinstance(value, int):
