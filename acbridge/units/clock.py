@@ -46,4 +46,4 @@ def shows(shown: object, written: datetime, elapsed: float) -> bool:
 
 def system_is_on_utc() -> bool:
     """As a container is, whatever the time at its site."""
-    return time.localtime().tm_zone in ("UTC", "UCT") or (time.timezone == 0 and not time.daylight)
+    return time.localtime().tm_zone == "UTC" or (time.timezone == 0 and not time.daylight)

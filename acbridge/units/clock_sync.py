@@ -22,7 +22,7 @@ class ClockSync:
     def command(self) -> Command | None:
         """The command that sets the clock, if it is time for one."""
         unit, write = self._unit, self._write
-        reading = unit.readings.latest.get(write.read) if write.read and unit.online else None
+        reading = write.read and unit.readings.latest.get(write.read)
         if not reading or now() - self._set_at < _SPACING or not clock.gateway_clock_is_set():
             return None
         shown = unit.readings.values[write.point.group][write.point.name]

@@ -61,7 +61,7 @@ def _read_command(text: str, command: Command) -> None:
     except ValueError as error:
         raise ValueError(f"dial: {error}") from None
     if expires is not None:
-        with contextlib.suppress(ValueError, OverflowError):
+        with contextlib.suppress(ValueError):
             if (time := datetime.fromisoformat(str(expires).upper())).tzinfo:
                 command.expires = time.timestamp()
                 return

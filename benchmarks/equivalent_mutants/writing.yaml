@@ -16,3 +16,19 @@ units/writer.py:Writer._check_expiry:
 units/writer.py:Writer._write:
   it differs at one instant of the clock:
     - "unsettled = now() - reader.switched_at <= _UNSETTLED_FOR"
+units/writer.py:Writer.run:
+  before the plan only a broadcast can have written, and nothing stops the plan of one:
+    - "changes: list[Change] = None"
+units/clock.py:gateway_clock_is_set:
+  it differs at one instant of the clock:
+    - "return time.time() > _EARLIEST_PLAUSIBLE"
+units/clock.py:offset:
+  the two differ by a whole day, which the remainder drops:
+    - "return round((today - reference).total_seconds() - _DAY / 2) % _DAY - _DAY // 2"
+units/clock_sync.py:ClockSync.command:
+  it differs at one instant of the clock:
+    - "if not reading or now() - self._set_at <= _SPACING or not clock.gateway_clock_is_set():"
+units/clock_sync.py:_knows_local_time:
+  any key serves that nothing else uses:
+    - "if unit.first_time(None):"
+    - 'if unit.first_time("XXsync_clockXX"):'

@@ -152,3 +152,35 @@ def test_only_a_dial_is_rounded_and_a_half_goes_up():
     assert checked({"setpoint": 24.5}, dial=True) == {"setpoint": 25}
     with pytest.raises(Rejection, match="finer than the unit's step of 1"):
         validate(CATALOG.get("tower2021"), {"setpoint": 24.5}, Permissions())
+
+
+@pytest.mark.parametrize(
+    ("dialect", "message"),
+    [
+        ("tower2021", "tower2021 cannot write 'setpiont'; did you mean setpoint?"),
+        ("acm03u1", "acm03u1 cannot write 'setpiont'; it is read only"),
+    ],
+)
+def test_an_unknown_name_gets_the_likeliest_fix(dialect, message):
+    assert checked({"setpiont": 26}, dialect) == ("unknown_setting", message)
+
+
+def test_a_read_only_unit_offers_no_write():
+    writes = CATALOG.get("tower2021").writes.values()
+    assert {Permissions("read_only").objection(write) for write in writes} == {"the unit is read-only"}
+
+
+def test_a_dial_rounds_large_numbers_too_and_an_absurd_one_is_quoted_as_it_was_sent():
+    assert checked({"fan_rpm_setpoint": 800.4}, "v30", dial=True) == {"fan_rpm_setpoint": 800}
+    assert checked({"setpoint": "1e9"}, dial=True)[1].endswith(", not 1E+9")
+
+
+def test_only_the_last_digits_of_a_float_are_forgiven():
+    assert checked({"setpoint": 26.0000000009}) == {"setpoint": 26}
+    assert checked({"setpoint": 26.000000001})[0] == "bad_value"
+
+
+def test_an_upper_limit_of_zero_that_is_asked_for_binds_the_lower():
+    assert checked({"return_humidity_low": 20, "return_humidity_high": 0})[1] == (
+        "return_humidity_low (20) would be above return_humidity_high (0)"
+    )

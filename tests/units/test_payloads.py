@@ -84,3 +84,17 @@ def test_no_bytes_raise_anything_but_a_rejection_and_the_result_is_json(data, na
     for profile in CATALOG.all():
         with contextlib.suppress(Rejection):
             assert validate(profile, payload.requested, EVERYTHING).keys() == payload.requested.keys()
+
+
+def test_the_result_of_a_payload_that_cannot_be_read_has_nothing_requested():
+    command = parse(b"{", None)
+    command.reject(command.rejection.code, str(command.rejection))
+    assert command.result.as_json()["requested"] == {}
+
+
+@pytest.mark.parametrize(
+    ("text", "expires"),
+    [("0001-01-01T00:00:00+23:59", -62_135_683_140), ("9999-12-31T23:59:59-23:59", 253_402_387_139)],
+)
+def test_the_earliest_and_the_latest_expiry_are_read(text, expires):
+    assert parse(json.dumps({"expires": text}).encode(), None).expires == expires
