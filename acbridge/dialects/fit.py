@@ -50,7 +50,7 @@ def contradiction(profile: Profile, read: Read, decoded: Decoded) -> str | None:
     settings = {name: _raw(profile, {read: decoded}, "settings", name) for name in SCALE_WINDOWS}
     if not any(_within(value, SCALE_WINDOWS[name]) for name, value in settings.items()):
         for name, value in settings.items():
-            if _fits_another_scale(name, value):
+            if value and _other_scales(name, value):
                 return f"the reply to {read.request} would make {name} {value} °C"
     return None
 
@@ -71,16 +71,10 @@ def _judge_scale(profile: Profile, decoded: Mapping[Read, Decoded]) -> Verdict:
         has_better_proof = any(("settings", name) in profile.fields for name in SCALE_WINDOWS)
         return Verdict(None, scale_proven=bool(room) and not has_better_proof)
     for name, value in settings.items():
-        if not proves_scale(name, value):
-            # Where each of the two settings points to another scale, the room decides.
-            others = [f for f in _OTHER_SCALES if proves_scale(name, round(value * f, 4))]
-            outvoted = (
-                room
-                and not _within(room, _USUAL_ROOM)
-                and any(_within(room * f, _USUAL_ROOM) for f in others)
-            )
-            if outvoted or not any(proves_scale(*setting) for setting in settings.items()):
-                return _would_make(profile, "settings", name, value)
+        # Where each of the two settings points to another scale, the room decides.
+        outvoted = room and any(_within(room * f, _USUAL_ROOM) for f in _other_scales(name, value))
+        if outvoted or not any(proves_scale(*setting) for setting in settings.items()):
+            return _would_make(profile, "settings", name, value)
     return Verdict(None, scale_proven=True)
 
 
@@ -104,8 +98,9 @@ def _within(value: object, window: tuple[int, int]) -> bool:
     return isinstance(value, int | float) and window[0] <= value <= window[1]
 
 
-def _fits_another_scale(name: str, value: float | None) -> bool:
-    return value is not None and any(proves_scale(name, round(value * f, 4)) for f in _OTHER_SCALES)
+def _other_scales(name: str, value: float) -> list[float]:
+    """The factors that would bring a setting into its window. There is none for one that is in it."""
+    return [factor for factor in _OTHER_SCALES if proves_scale(name, value * factor)]
 
 
 def _lookalike(profile: Profile, decoded: Mapping[Read, Decoded]) -> str | None:

@@ -166,3 +166,33 @@ def test_the_advice_for_a_unit_that_does_not_fit(configured, scale, replies, adv
         naming.advice(CATALOG, CATALOG.get(configured, scale=scale), replies, 0x20).partition(";")[0]
         == advice
     )
+
+
+def test_the_required_read_that_is_missing_is_named():
+    profile = CATALOG.get("acm03u1")
+    assert fit.judge(profile, simulated("acm03u1", "42")) == ("the unit does not answer 82H", False)
+    assert fit.judge(profile, simulated("acm03u1", "42", "82")) == PROVEN
+
+
+@pytest.mark.parametrize(
+    ("room", "volts", "objection"),
+    [
+        (3, 22, "the reply to 42H would make return_temperature 3 °C"),
+        (3, 220, None),
+        (7, 22, None),
+        (27, 22, None),
+    ],
+)
+def test_a_cold_room_with_a_tenth_of_mains_voltage_is_another_scale(room, volts, objection):
+    assert fit.judge(CATALOG.get("tower2021"), ask({"42": analog(room, volts)})).objection == objection
+
+
+@pytest.mark.parametrize(("name", "ends"), [("setpoint", (5, 45)), ("return_temperature_high", (10, 90))])
+def test_the_ends_of_a_window_prove_the_scale_and_point_to_it_from_any_other(name, ends):
+    assert all(fit.proves_scale(name, end) for end in ends)
+    for dialect, factor in (("tower2021", 10), ("tower2021", 100), ("ver03", 1), ("ver03", 10)):
+        profile = CATALOG.get(dialect)
+        read = profile.by_request[Request("47")]
+        for word in (end * factor for end in ends):
+            text = settings(word, None) if name == "setpoint" else settings(None, word)
+            assert f"would make {name}" in fit.contradiction(profile, read, read.decode(text))
