@@ -148,3 +148,30 @@ async def test_a_limit_that_the_unit_sends_as_zero_binds_nothing():
         rig.sim.values["settings"]["start_temperature"] = 0
         await rig.online()
         assert await rig.set(stop_temperature=20) == ("confirmed", {"stop_temperature": 20})
+
+
+async def test_after_a_write_that_is_neither_acknowledged_nor_readable_the_rest_is_not_sent():
+    async with quiet("v30") as rig:
+        rig.sim.lacking.add("CB")
+        await rig.online()
+        rig.fault("lost_reply", command="CA")
+        assert await rig.set(keypad_lock=True, setpoint=22) == ("unverified", "no_reply")
+        assert sent(rig) == ["CA 004E0001"]
+
+
+async def test_one_acknowledgement_of_a_repeated_write_is_enough_where_no_read_can_judge_it():
+    async with quiet("v30") as rig:
+        await rig.online()
+        await rig.set(mode="heat")
+        rig.fault("ignore_write", command="45")
+        rig.fault("lost_reply", command="45", every=3)
+        assert (await rig.set(power=False), sent(rig).count("45 1F")) == (("accepted", {"power": True}), 3)
+
+
+async def test_a_mode_that_is_written_again_once_the_unit_is_on_gets_the_whole_time_to_show():
+    async with quiet() as rig:
+        rig.sim.values["switch"]["power"] = False
+        await rig.online()
+        rig.fault("mode_needs_power")
+        rig.fault("slow_write", 5, command="49")
+        assert await rig.set(hvac_mode="heat") == ("confirmed", {"hvac_mode": "heat"})
