@@ -196,3 +196,8 @@ def test_the_ends_of_a_window_prove_the_scale_and_point_to_it_from_any_other(nam
         for word in (end * factor for end in ends):
             text = settings(word, None) if name == "setpoint" else settings(None, word)
             assert f"would make {name}" in fit.contradiction(profile, read, read.decode(text))
+
+
+def test_a_room_and_a_setpoint_that_are_both_a_tenth_outvote_the_limit():
+    verdict = fit.judge(CATALOG.get("ydt1363"), ask({"42": analog(270), "47": settings(250, 3800)}))
+    assert verdict == ("the reply to 47H would make setpoint 2.5 °C", False)

@@ -107,3 +107,19 @@ async def test_what_a_unit_sent_while_it_started_does_not_stand_for_a_read():
         rig.fault("starting", 0.2)
         when_asked(rig, "47", lambda: len(rig.asked("47")) == 3 and rig.fault("refuse", 4, times=1))
         assert (await rig.set(setpoint=25), rig.writes) == (("confirmed", {"setpoint": 25}), [])
+
+
+async def test_a_mode_that_no_read_shows_is_not_accepted_from_the_memory_of_a_lost_line():
+    async with Rig(LINE | {"confirm_within": 1}) as rig:
+        await asyncio.sleep(5)
+        rig.fault("lost_line", 0)
+        await rig.until(lambda: rig.doc("alarm")["communication"] == "fault")
+        assert (await rig.set(mode="dry"), rig.unit.online) == (("unverified", "no_reply"), True)
+
+
+async def test_a_unit_that_dies_before_the_last_look_leaves_its_clock_unverified_first():
+    async with quiet(BRIEF) as rig:
+        await rig.online()
+        after(rig.sim, "setpoint", lambda: when_asked(rig, "4D", lambda: rig.fault("silent")))
+        result = await rig.submit({"clock": "2026-03-01T12:00:00", "setpoint": 26})
+        assert (result.message, rig.unit.online) == ("clock was sent, and could not be read back", False)
