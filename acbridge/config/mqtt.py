@@ -54,6 +54,8 @@ def to_broker(text: str) -> Broker:
             "the password or user name in it has one of # / ? [ ], or an @ follows the host; "
             "move the password to mqtt.password, or write %23 for #, %2F for /, %3F for ? and %40 for @"
         )
+    if re.match(r"[^/?#]*[\s,;]", rest.rpartition("@")[2]) and "://" in rest:
+        raise ValueError("write several nodes as a list, like [mqtt://host1, mqtt://host2]")
     with contextlib.suppress(ValueError):
         url = urlsplit(text.strip())
         stray_credentials = "@" in url.path + url.query + url.fragment

@@ -111,6 +111,9 @@ def test_a_list_of_nodes(loaded):
         (["mqtt://a", "b:1883"], "entry 2: write it like"),
         ([["mqtt://a"]], "entry 1: write it like"),
         (["mqtt://ops:secret@a", "mqtt://b"], "share one login"),
+        ("mqtt://a, mqtt://b", "several nodes as a list"),
+        ("mqtt://a:1883,mqtt://b:1883", "several nodes as a list"),
+        (["mqtt://a mqtt://b"], "entry 1: write several nodes as a list"),
     ],
 )
 def test_a_wrong_list_of_nodes(loaded, urls, message):
