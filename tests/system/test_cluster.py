@@ -11,7 +11,7 @@ import pytest
 from acbridge.simulator.broker import LOOPBACK
 from tests.site import until
 from tests.system import DEPLOY
-from tests.system.clusters import Nats, listening, obeys
+from tests.system.clusters import NATS, Nats, listening, obeys
 
 AC1 = "acbridge/hilltop/ac1"
 DEVICE = "homeassistant/device/hilltop/acbridge_hilltop_ac1/config"
@@ -101,3 +101,12 @@ def test_users_that_would_have_wrong_rights_are_refused(passwords):
     script = DEPLOY / "fleet/nats/users"
     run = subprocess.run([sys.executable, script], input=passwords, text=True, capture_output=True)
     assert (run.returncode, run.stdout, run.stderr.count("\n")) == (1, "", 1)
+
+
+async def test_a_node_does_not_start_with_the_empty_file_that_a_refusal_leaves(tmp_path):
+    await Nats(tmp_path).prepare()
+    check = [NATS, "-t", "-c", tmp_path / "node0.conf"]
+    assert subprocess.run(check, capture_output=True).returncode == 0
+    (tmp_path / "users.conf").write_text("")
+    run = subprocess.run(check, capture_output=True, text=True)
+    assert (run.returncode, "FLEET_USERS" in run.stderr) == (1, True)
