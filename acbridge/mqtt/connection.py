@@ -16,6 +16,8 @@ _FIRST_RETRY, _LONGEST_RETRY = 1.0, 16.0
 _LONGEST_METERED_RETRY = 600.0
 _STABLE_AFTER = 10.0
 _SAME_ID = "if this repeats, check that no other client has the same mqtt.client_id"
+_NODE_LOST = "a cluster does this when a node stops, and while most of its nodes are down"
+_SILENT = "check the network, and that the broker is not overloaded"
 _HINTS = (
     (("not authorized", "bad user name"), "the broker refuses the login: check mqtt.username and password"),
     (
@@ -26,6 +28,7 @@ _HINTS = (
         ("certificate verify failed",),
         "the broker's certificate is not trusted: check tls.ca_file and the host name",
     ),
+    (("does not answer", "handshake operation timed out"), _SILENT),
     (("ssl", "eof occurred"), "TLS failed: check that the port speaks TLS, and tls.cert_file and key_file"),
     (("websocket",), "the WebSocket was refused: check the path and the query of mqtt.url"),
     (("unsupported protocol version",), "set mqtt.version to one that the broker speaks"),
@@ -36,7 +39,6 @@ _HINTS = (
         "check the port, whether it needs TLS or a client certificate, and mqtt.version",
     ),
     (("name or service", "name resolution"), "the host name is not known: check mqtt.url and DNS"),
-    (("does not answer",), "check the network, and that the broker is not overloaded"),
 )
 
 Session = Callable[[Client], Coroutine[None, None, None]]
@@ -129,15 +131,19 @@ class Connection:
             log.warning(f"the broker {limit}", broker=str(self.broker), cost=costs[limit])
 
     def _report(self, error: Exception) -> None:
-        unexplained = self.client and isinstance(error, HungUp) and "closed" in str(error)
-        hint = _SAME_ID if unexplained else hint_for(error)
-        self.problem = hint
+        hint = self.problem = self._hint(error)
         if hint != self._problems.get(self.broker):
             self._problems[self.broker] = hint
             event = (
                 "lost the broker; reconnecting" if self.client else "cannot connect to the broker; retrying"
             )
             log.warning(event, broker=str(self.broker), reason=str(error), hint=hint)
+
+    def _hint(self, error: Exception) -> str:
+        if not (isinstance(error, HungUp) and "closed" in str(error)):
+            return hint_for(error)
+        hint = _SAME_ID if self.client else hint_for(error)
+        return hint if len(self._nodes) == 1 else f"{_NODE_LOST}; {hint}"
 
 
 def metered_wait(troubled_for: float) -> float:

@@ -1,6 +1,8 @@
 """`mqtt.url` as a list. Separate brokers stand in for the nodes; tests/system has a real cluster."""
 
+import asyncio
 import json
+import socket
 from collections import Counter
 
 from acbridge.config.mqtt import MqttConfig
@@ -8,7 +10,7 @@ from acbridge.mqtt.client import Login
 from acbridge.mqtt.connection import Connection
 from acbridge.simulator.broker import LOOPBACK, free_port, local_broker
 from tests.mqtt.links import alarm_arrives, needs_mosquitto, site_with
-from tests.site import Gate, acbridge
+from tests.site import Gate, acbridge, until
 
 
 def logged(site, event):
@@ -32,7 +34,10 @@ async def test_a_lost_node_is_left_for_the_next(tmp_path):
         gates.pop(first).set("cut")
         await alarm_arrives(site)
         assert logged(site, "connected to") == [first, *gates]
+        assert "a cluster does this when a node stops" in site.log
         assert (await site.result_of("ac1/set/setpoint", "22"))["status"] == "confirmed"
+        gates.popitem()[1].set("cut")
+        await site.until(lambda: "while most of its nodes are down; check the port" in site.log)
 
 
 @needs_mosquitto
@@ -58,3 +63,14 @@ async def test_forget_finds_the_node_that_lives(tmp_path):
         site.save()
         status, out, _ = await acbridge("forget", "-c", site.file, "--site", "old")
         assert (status, out.splitlines()[0]) == (0, "cleared 1 retained topics of old")
+
+
+async def test_a_frozen_node_is_not_taken_for_a_fault_of_tls(monkeypatch):
+    monkeypatch.setattr("acbridge.mqtt.client.TIMEOUT", 0.2)
+    with socket.create_server((LOOPBACK, 0)) as frozen:
+        config = MqttConfig(url=f"mqtts://{LOOPBACK}:{frozen.getsockname()[1]}")
+        connection = Connection(Login(config, None, "c"))
+        running = asyncio.create_task(connection.run(lambda client: client.lost()))
+        problem = await until(lambda: connection.problem)
+        running.cancel()
+    assert problem == "check the network, and that the broker is not overloaded"
