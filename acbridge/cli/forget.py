@@ -5,8 +5,8 @@ import uuid
 from acbridge.cli.common import Failed, add_config
 from acbridge.config.load import load
 from acbridge.config.model import to_id
-from acbridge.mqtt.client import Ended, Login
-from acbridge.mqtt.connection import Connection, hint_for
+from acbridge.mqtt.client import Login
+from acbridge.mqtt.connection import Connection
 from acbridge.mqtt.sweep import Sweep
 
 EXAMPLE = "  acbridge forget -c site.yaml --site old-name"
@@ -27,12 +27,8 @@ def run(options: argparse.Namespace) -> int:
         raise Failed(f"{old} is the site of {options.config}; give the id that it had before", 2)
     sweep = Sweep(site.config, old)
     login = Login(site.config.mqtt, site.password, f"acbridge-forget-{uuid.uuid4().hex[:7]}")
-    connection = Connection(login)
-    try:
-        asyncio.run(connection.run_once(sweep.run))
-    except* (Ended, OSError) as errors:
-        error = errors.exceptions[0]
-        raise Failed(f"{connection.broker}: {error}; {hint_for(error)}") from None
+    if problems := asyncio.run(Connection(login).run_once(sweep.run)):
+        raise Failed("\n".join(sorted(problems)))
     if sweep.in_use:
         raise Failed(f"{old} is online, so it is in use; stop that gateway first")
     if sweep.refused:

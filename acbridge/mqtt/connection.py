@@ -87,14 +87,18 @@ class Connection:
                 await asyncio.sleep(random.uniform(wait / 4, wait))
                 delay = min(delay * 1.6, _LONGEST_RETRY)
 
-    async def run_once(self, session: Session) -> None:
-        """On the first node that takes us. Raises Ended or OSError, perhaps in a group."""
-        for _ in range(len(self._nodes) - 1):
+    async def run_once(self, session: Session) -> list[str]:
+        """On one node after another, until it returns. If it never does, gives what went wrong at each."""
+        problems = []
+        for _ in range(len(self._nodes)):
             try:
-                return await self._run_on_node(session)
-            except (Ended, OSError):
-                self._nodes.rotate(-1)
-        return await self._run_on_node(session)
+                await self._run_on_node(session)
+                return []
+            except* (Ended, OSError) as errors:
+                error = errors.exceptions[0]
+                problems.append(f"{self.broker}: {error}; {hint_for(error)}")
+            self._nodes.rotate(-1)
+        return problems
 
     async def _run_on_node(self, session: Session) -> None:
         node = self._nodes[0]

@@ -41,7 +41,8 @@ class Sweep:
                 self.refused |= found
                 self.cleared -= found
                 return
-            blind = set() if self.cleared else self._unseen_discovery(found)
+            begun = any(topic.startswith(f"{self.root}/") for topic in self.cleared)
+            blind = set() if begun else self._unseen_discovery(found)
             # The status goes last: while it is there, the daemon's log points here.
             for topic in sorted(
                 topics | blind, key=lambda topic: (topic.startswith(self.root), "/bridge/" in topic)

@@ -9,7 +9,7 @@ from acbridge.config.mqtt import MqttConfig
 from acbridge.mqtt.client import Login
 from acbridge.mqtt.connection import Connection
 from acbridge.simulator.broker import LOOPBACK, free_port, local_broker
-from tests.mqtt.links import alarm_arrives, needs_mosquitto, site_with
+from tests.mqtt.links import PUBLISH, Meddler, alarm_arrives, needs_mosquitto, retained, site_with
 from tests.site import Gate, acbridge, until
 
 
@@ -74,3 +74,37 @@ async def test_a_frozen_node_is_not_taken_for_a_fault_of_tls(monkeypatch):
         problem = await until(lambda: connection.problem)
         running.cancel()
     assert problem == "check the network, and that the broker is not overloaded"
+
+
+@needs_mosquitto
+async def test_forget_goes_on_at_the_next_node_when_one_is_lost_midway(tmp_path):
+    publishes = []
+
+    def hang_up_at_the_second(kind, body, client):
+        if kind == PUBLISH:
+            publishes.append(body)
+            if len(publishes) == 2:
+                client.transport.abort()
+
+    async with (
+        site_with(tmp_path, "", version="3.1.1") as site,
+        Meddler(site.port, hang_up_at_the_second) as one,
+        Meddler(site.port, hang_up_at_the_second) as other,
+    ):
+        await site.watcher.publish("acbridge/old/bridge/status", "offline", retain=True)
+        site.mqtt["url"] = [f"mqtt://{LOOPBACK}:{node.port}" for node in (one, other)]
+        site.save()
+        status, _, err = await acbridge("forget", "-c", site.file, "--site", "old")
+        assert (status, err, await retained(site)) == (0, "", {})
+
+
+@needs_mosquitto
+async def test_forget_names_what_went_wrong_at_each_node(tmp_path):
+    refusing, dead = free_port(), free_port()
+    async with site_with(tmp_path, "") as site, local_broker(tmp_path, refusing, "allow_anonymous false"):
+        site.mqtt["url"] = [f"mqtt://{LOOPBACK}:{port}" for port in (refusing, dead)]
+        site.save()
+        status, _, err = await acbridge("forget", "-c", site.file, "--site", "old")
+        assert (status, err.count("\n")) == (1, 2)
+        assert f":{refusing}: Not authorized; the broker refuses the login" in err
+        assert f":{dead}: [Errno 111]" in err
