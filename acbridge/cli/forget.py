@@ -31,6 +31,8 @@ def run(options: argparse.Namespace) -> int:
         raise Failed("\n".join(sorted(problems)))
     if sweep.in_use:
         raise Failed(f"{old} is online, so it is in use; stop that gateway first")
+    if sweep.unreadable:
+        raise Failed(f"the broker does not let this user read {sweep.root}/#; use the login that {old} had")
     if sweep.refused:
         topics = f"{len(sweep.refused)} topics, such as {min(sweep.refused)}"
         raise Failed(f"cleared {len(sweep.cleared)}, but the broker keeps {topics}; check its ACL")

@@ -99,6 +99,9 @@ class Subscriptions:
                 for each in list(self._filters.values()):
                     await each.answered.wait()
 
+    def refused(self, topic: str) -> bool:
+        return self._filters[topic].refusals > 0
+
     def close(self) -> None:
         self._hang_ups.ended(self._unanswered if isinstance(self._client.reason, HungUp) else set())
         for each in self._filters.values():

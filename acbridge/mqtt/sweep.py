@@ -23,6 +23,7 @@ class Sweep:
     config: Config
     site: str
     in_use: bool = False
+    unreadable: bool = False
     cleared: set[str] = field(default_factory=set)
     refused: set[str] = field(default_factory=set)
     unseen: set[str] = field(default_factory=set)
@@ -76,6 +77,7 @@ class Sweep:
             quiet_at = max(quiet_at, now() + _QUIET)
             while now() < quiet_at:
                 await asyncio.sleep(0.05)
+            self.unreadable = subscriptions.refused(f"{self.root}/#")
             subscriptions.want({})
         return found
 

@@ -9,7 +9,7 @@ from acbridge.config.mqtt import MqttConfig
 from acbridge.mqtt.client import Login
 from acbridge.mqtt.connection import Connection
 from acbridge.simulator.broker import LOOPBACK, free_port, local_broker
-from tests.mqtt.links import PUBLISH, Meddler, alarm_arrives, needs_mosquitto, retained, site_with
+from tests.mqtt.links import PUBLISH, SUBSCRIBE, Meddler, alarm_arrives, needs_mosquitto, retained, site_with
 from tests.site import Gate, acbridge, until
 
 
@@ -108,3 +108,24 @@ async def test_forget_names_what_went_wrong_at_each_node(tmp_path):
         assert (status, err.count("\n")) == (1, 2)
         assert f":{refusing}: Not authorized; the broker refuses the login" in err
         assert f":{dead}: [Errno 111]" in err
+
+
+def refuse_subscriptions(kind, body, client):
+    """As NATS does to the login of another site."""
+    if kind == SUBSCRIBE:
+        client.write(b"\x90\x03" + body[:2] + b"\x80")
+    return kind == SUBSCRIBE
+
+
+async def test_forget_fails_where_it_may_not_read(tmp_path):
+    async with (
+        site_with(tmp_path, "", version="3.1.1") as site,
+        Meddler(site.port, refuse_subscriptions) as node,
+    ):
+        site.mqtt["url"] = f"mqtt://{LOOPBACK}:{node.port}"
+        site.save()
+        assert await acbridge("forget", "-c", site.file, "--site", "old") == (
+            1,
+            "",
+            "the broker does not let this user read acbridge/old/#; use the login that old had\n",
+        )
