@@ -26,6 +26,12 @@ async def _watch(site: Site, seconds: float | None) -> int:
         if sys.stdout.isatty():
             await view.show_live(stop_signal(seconds))
         else:
-            await stop_signal(seconds or _SNAPSHOT).wait()
+            stop = stop_signal(seconds or None)
+            if not seconds:
+                waiting = asyncio.create_task(view.connection.tried.wait())
+                waiting.add_done_callback(
+                    lambda _: asyncio.get_running_loop().call_later(_SNAPSHOT, stop.set)
+                )
+            await stop.wait()
             console().print(view.render())
         return 0 if view.connection.client else 1

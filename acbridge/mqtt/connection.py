@@ -54,6 +54,8 @@ class Connection:
         self._said: set[str] = set()
         self.client: Client | None = None
         self.problem: str | None = None
+        self.tried = asyncio.Event()
+        """Set once a node has taken us, or each has failed to."""
 
     @property
     def broker(self) -> Broker:
@@ -83,6 +85,7 @@ class Connection:
             if failures % len(self._nodes):
                 await asyncio.sleep(random.uniform(0, _FIRST_RETRY))
             else:
+                self.tried.set()
                 wait = max(delay, metered_wait(now() - well_at) if paid else 0)
                 await asyncio.sleep(random.uniform(wait / 4, wait))
                 delay = min(delay * 1.6, _LONGEST_RETRY)
@@ -104,6 +107,7 @@ class Connection:
         node = self._nodes[0]
         client = await node.connect()
         self.client, self.problem = client, None
+        self.tried.set()
         self._problems.pop(node.broker, None)
         log.info(
             "connected to the broker", broker=str(node.broker), mqtt="5" if client.terms.five else "3.1.1"

@@ -129,3 +129,17 @@ async def test_forget_fails_where_it_may_not_read(tmp_path):
             "",
             "the broker does not let this user read acbridge/old/#; use the login that old had\n",
         )
+
+
+async def test_watch_waits_out_a_slow_node(tmp_path):
+    async with site_with(tmp_path, "", version="3.1.1") as site, Gate(site.port) as frozen:
+        await site.watcher.publish("acbridge/s/bridge/status", "online", retain=True)
+        frozen.set("hole")
+        site.mqtt["url"] = [f"mqtt://{LOOPBACK}:{frozen.port}"] * 2
+        site.save()
+        watch = asyncio.create_task(acbridge("watch", "-c", site.file))
+        await until(lambda: frozen.links)
+        await asyncio.sleep(2.5)
+        frozen.set("open")
+        status, table, _ = await watch
+        assert (status, table.splitlines()[0]) == (0, "acbridge/s  bridge online")
