@@ -105,8 +105,12 @@ class SiteView:
 
     async def _listen(self, client: Client) -> None:
         with contextlib.closing(Subscriptions(client, self._receive)) as subscriptions:
-            subscriptions.want({f"{self._root}/+/+": False})
-            await asyncio.Future()
+            topic = f"{self._root}/+/+"
+            subscriptions.want({topic: False})
+            while True:
+                await asyncio.sleep(0.25)
+                if subscriptions.refused(topic):
+                    self._status = "unknown; the broker does not let this user read it"
 
     def _receive(self, whole_topic: str, payload: bytes, _retained: bool) -> None:
         id, _, topic = whole_topic.removeprefix(f"{self._root}/").partition("/")

@@ -143,3 +143,16 @@ async def test_watch_waits_out_a_slow_node(tmp_path):
         frozen.set("open")
         status, table, _ = await watch
         assert (status, table.splitlines()[0]) == (0, "acbridge/s  bridge online")
+
+
+async def test_watch_says_that_it_may_not_read(tmp_path):
+    async with (
+        site_with(tmp_path, "", version="3.1.1") as site,
+        Meddler(site.port, refuse_subscriptions) as node,
+    ):
+        site.mqtt["url"] = f"mqtt://{LOOPBACK}:{node.port}"
+        site.save()
+        _, table, _ = await acbridge("watch", "-c", site.file)
+        assert (
+            table.splitlines()[0] == "acbridge/s  bridge unknown; the broker does not let this user read it"
+        )
