@@ -187,6 +187,9 @@ def check_mqtt(file: YamlFile, data: object) -> str | None:
         file.report(("mqtt", "tls", key), f"{files[key]} is missing, or this user may not read it")
     if files and not all(node.secure for node in mqtt.nodes):
         file.report(("mqtt", "tls"), "TLS files have no effect on this url; use mqtts:// or wss://")
+    elif len({node.secure for node in mqtt.nodes}) > 1:
+        bare = next(node for node in mqtt.nodes if not node.secure)
+        file.warn(("mqtt", "url"), f"{bare} has no TLS, unlike other nodes; the login goes there in clear")
     if tls.key_file and not tls.cert_file:
         file.report(("mqtt", "tls", "cert_file"), "key_file needs its certificate; add it")
     elif files and not missing:

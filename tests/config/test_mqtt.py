@@ -119,3 +119,11 @@ def test_a_list_of_nodes(loaded):
 def test_a_wrong_list_of_nodes(loaded, urls, message):
     with pytest.raises(FileError, match=f"mqtt.url: .*{message}"):
         loaded(with_url(urls))
+
+
+def test_one_node_without_tls_is_a_warning(loaded):
+    (warning,) = loaded(with_url(["mqtts://ops:secret@a", "mqtt://ops:secret@b"])).warnings
+    assert str(warning).endswith(
+        "mqtt://b:1883 has no TLS, unlike other nodes; the login goes there in clear"
+    )
+    assert not loaded(with_url(["mqtts://a", "wss://b"])).warnings
