@@ -33,7 +33,7 @@ class ModemTime:
             self._spans[-1] = self._spans[-1][0], now()
 
     def since(self, moment: float) -> float:
-        return sum(max(min(end, now()) - max(start, moment), 0) for start, end in self._spans if end > moment)
+        return sum(max(min(end, now()) - max(start, moment), 0) for start, end in self._spans)
 
 
 class WaitingForCall(Waiting):

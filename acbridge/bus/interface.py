@@ -30,8 +30,7 @@ class Interface:
     @property
     def due(self) -> float:
         """When to dial, if no command or get waits."""
-        scheduled = self._called_at + self._dial_every if self._called_at > -math.inf else math.inf
-        return self._owed_at if self._owed_at < math.inf else scheduled
+        return self._owed_at if self._owed_at < math.inf else self._called_at + self._dial_every
 
     def inherit(self, before: "Interface") -> None:
         """A reload that leaves its units as they were costs no call."""
