@@ -212,6 +212,22 @@ async def test_a_modem_that_never_answers_is_hung_up_reopened_tried_again_and_le
     )
 
 
+async def test_a_line_that_is_refused_twice_is_named_without_its_pin_after_a_hang_up_between():
+    pin = b"AT+CPIN=4321\r"
+    script = await opened(READY | {pin: "ERROR", DROP: "NO CARRIER"})
+    with pytest.raises(PortError) as error:
+        await script.modem.set_up(["AT+CPIN=4321"])
+    assert [data for _, data in script.heard] == [ATZ, SETTINGS, pin, DROP, ATZ, SETTINGS, pin]
+    assert str(error.value) == "the modem answers AT+CPIN=******** with ERROR: see its manual, and check init"
+    assert not script.modem.is_open
+
+
+async def test_only_a_dial_that_gets_no_word_calls_for_a_new_set_up():
+    script = await ready({DIAL: "NO DIAL TONE"})
+    assert (await script.modem.connect("123"), script.modem.is_set_up) == ("NO DIALTONE", True)
+    assert (await script.modem.connect("456"), script.modem.is_set_up) == (None, False)
+
+
 async def test_a_second_set_up_that_works_is_enough_and_leaves_nothing_to_hang_up():
     script = await opened({})
     asyncio.get_running_loop().call_later(15, script.words.update, READY | {b"ATX3\r": "OK"})
