@@ -45,8 +45,10 @@ async def test_after_a_jump_of_the_clock_the_dials_keep_their_distances(latest, 
     assert times(file) == [NOW - 100, NOW]
 
 
-async def test_a_refusal_does_not_wear_the_disk(file):
-    write(file, NOW - 60)
+@pytest.mark.parametrize("ago", [0.5, 60])
+async def test_a_refusal_does_not_wear_the_disk(ago, file, monkeypatch):
+    monkeypatch.setattr(time, "time", lambda: NOW + ago)
+    write(file, NOW)
     os.utime(file, (5, 5))
     assert await count_dial(file, 1)
     assert file.stat().st_mtime == 5

@@ -189,3 +189,45 @@ async def test_a_call_that_is_cut_at_its_last_try_says_what_cut_it(cut, hint):
         cut(rig)
         await asyncio.sleep(0.1)
         assert rig.unit.link[1:] == ("call_failed", hint)
+
+
+async def test_the_id_is_asked_for_again_only_when_no_late_reply_can_come():
+    async with quick() as rig:
+        rig.fault("silent", command="100", times=1)
+        await rig.calls(1)
+        first, second = rig.times("100")
+        assert second - first == pytest.approx(3.6, abs=0.05)
+
+
+async def test_a_clock_that_is_turned_down_is_set_after_a_new_login_even_on_a_poor_line():
+    async with quick(NORTH | {"sync_clock": True}, top={"timezone": "Asia/Shanghai"}, answer=False) as rig:
+        rig.fault("refuse", command="240", times=1)
+        rig.fault("silent", command="110", every=2)
+        await rig.calls(1)
+        assert [text[:3] for text in rig.said()[-5:]] == ["240", "110", "110", "240", "000"]
+
+
+async def test_a_carrier_that_goes_with_the_last_reply_leaves_a_good_call():
+    async with quick(answer=False) as rig:
+        await rig.calls(1)
+        rig.fault("silent", command="300")
+        rig.get()
+        await rig.until(lambda: len(rig.times("300")) == 2)
+        rig.wire.send(DaikinFrame("300", "010100").encode() + b"\r\nNO CARRIER\r\n")
+        await asyncio.sleep(1)
+        assert rig.statuses == [("ac1", True, None)]
+
+
+async def test_a_line_that_is_refused_is_surveyed_from_its_state_on_in_every_call():
+    async with quick(answer=False) as rig:
+        answer(rig.north, {"400000": NOT_NOW})
+        await rig.calls(1)
+        said = [text for text in await next_call(rig) if text[:3] != "110"]
+        assert said[:10] == ["100", "410", *["400000"] * 6, "3100", "3200"]
+
+
+async def test_a_dial_that_fails_names_the_fix():
+    async with quick() as rig:
+        rig.fault("busy")
+        await rig.calls(1)
+        assert rig.unit.link.hint == "the modem says BUSY: the line is in use; check phone"

@@ -6,7 +6,7 @@ import pytest
 
 from acbridge.bus.call import Call
 from acbridge.monotonic import now
-from tests.dial_rig import DIAL_NORTH, DIAL_SOUTH, NORTH, SOUTH, DialRig
+from tests.dial_rig import DIAL_NORTH, DIAL_SOUTH, NORTH, SET_UP, SOUTH, DialRig
 
 pytestmark = pytest.mark.looptime
 THIRD = SOUTH | {"interface_id": "33", "phone": "333"}
@@ -207,3 +207,12 @@ async def test_a_stop_sends_no_further_request_and_waits_seven_seconds_at_most_f
         rig.fault("dead_modem")
         since = now()
     assert now() - since == pytest.approx(8, abs=0.1)
+
+
+async def test_a_port_that_is_lost_once_is_logged_reopened_and_set_up_and_costs_no_call(capsys):
+    async with quick() as rig:
+        since = await rig.calls(1)
+        rig.cables[0].abort()
+        await asyncio.sleep(30)
+        assert (rig.said(since), rig.statuses) == (SET_UP, [("ac1", True, None)])
+    assert capsys.readouterr().err.count("port lost; reopening") == 1

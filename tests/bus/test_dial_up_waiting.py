@@ -129,3 +129,30 @@ async def test_after_90_s_neither_clock_nor_mask_is_begun_and_a_command_gets_a_c
         await asyncio.sleep(102)
         assert rig.said()[-3:] == ["7A0", "7E0", "000"]
         assert ((await result).status, len(rig.times("ATD"))) == ("confirmed", 2)
+
+
+async def test_a_command_whose_ten_minutes_end_while_its_own_call_connects_is_not_written():
+    others = [SOUTH | {"interface_id": str(n), "phone": str(n)} for n in range(1, 11)]
+    async with DialRig(*others, NORTH, top={"mqtt": {"command_ttl": 1}}) as rig:
+        rig.wire.connect_after = 55
+        results = [rig.submit({"power": False}, f"ac{n}") for n in range(1, 12)]
+        assert (await results[-1]).code == "expired"
+        assert (rig.bus.units["ac11"].online, rig.times("600")) == (True, [])
+
+
+async def test_a_write_that_is_slow_to_show_is_read_back_with_pauses():
+    async with quick() as rig:
+        rig.fault("slow_write", 3)
+        assert await rig.set(setpoint=20) == ("confirmed", {"setpoint": 20})
+        (written_at,) = rig.times("630")
+        assert 2 <= rig.said(written_at).count("400000") <= 8
+
+
+async def test_a_stop_answers_a_command_without_waiting_for_the_hang_up():
+    async with quick() as rig:
+        rig.fault("ignore_000")
+        result = rig.submit({"power": False})
+        await rig.until(lambda: rig.times("410"))
+        result.add_done_callback(lambda _: answered_after.append(now() - began))
+        began, answered_after = now(), []
+    assert (result.result().code, answered_after) == ("shutting_down", [pytest.approx(0, abs=0.1)])

@@ -1,6 +1,7 @@
 """What a modem is told, byte for byte and when, by what it says or leaves unsaid."""
 
 import asyncio
+import tracemalloc
 
 import pytest
 
@@ -9,6 +10,7 @@ from acbridge.protocol.daikin import DaikinFrame
 from acbridge.protocol.framing import DIRECT_ADDRESS
 from acbridge.protocol.messages import Addressed, Reply, Request
 from acbridge.wire.modem import Modem
+from acbridge.wire.outcome import Cause
 from acbridge.wire.port import PortError
 from acbridge.wire.spec import WireSpec
 from tests.rig import Cable
@@ -90,6 +92,25 @@ async def test_what_the_far_end_sends_is_no_ring_and_only_no_carrier_ends_its_ca
     assert (script.modem.is_ringing, script.modem.connected) == (False, True)
     script.send(b"\r\nNO CARRIER\r\n")
     assert not script.modem.connected
+
+
+async def test_a_word_that_comes_before_the_first_command_is_harmless():
+    script = await opened(READY)
+    script.send(b"\r\nNO CARRIER\r\n")
+    await script.modem.set_up([])
+    assert script.heard == [(0, ATZ), (0.1, SETTINGS)]
+
+
+async def test_a_modem_that_babbles_costs_no_memory():
+    script = await ready({})
+    tracemalloc.start()
+    try:
+        for _ in range(20):
+            script.send(b"OK\r\nnoise\r\n" * 200 + b"x" * 5000)
+        kept = tracemalloc.take_snapshot().filter_traces([tracemalloc.Filter(True, "*/wire/modem.py")])
+    finally:
+        tracemalloc.stop()
+    assert sum(trace.size for trace in kept.traces) < 10_000
 
 
 async def test_a_connect_that_nobody_asked_for_is_no_call():
@@ -267,7 +288,8 @@ async def test_a_lost_carrier_ends_an_exchange_at_once():
     script = await in_a_call({})
     script.say("NO CARRIER", 0.5)
     outcome = await script.modem.exchange(CAUSES)
-    assert (outcome.problem, outcome.hint, script.time) == ("no_reply", "NO CARRIER", 0.5)
+    assert (outcome.cause, outcome.hint, script.time) == (Cause.SILENT, "NO CARRIER", 0.5)
+    assert outcome.problem == "no_reply"
 
 
 async def test_half_a_frame_of_one_call_is_no_bad_frame_in_the_next():
