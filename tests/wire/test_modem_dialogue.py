@@ -299,3 +299,21 @@ async def test_half_a_frame_of_one_call_is_no_bad_frame_in_the_next():
     asyncio.get_running_loop().call_later(0.1, script.send, DaikinFrame("410", "0200").encode())
     assert await script.modem.exchange(CAUSES) == Reply(DIRECT_ADDRESS, None, 0, "4100200")
     assert script.modem.counters.bad_frames == 0
+
+
+async def test_a_port_that_is_lost_with_the_last_word_of_a_dial_calls_for_a_new_set_up():
+    script = await ready({})
+    dial = asyncio.create_task(script.modem.connect("123"))
+    await asyncio.sleep(1)
+    script.send(b"\r\nBUSY\r\n")
+    script.modem.connection_lost(None)
+    assert (await dial, script.modem.is_set_up) == ("BUSY", False)
+
+
+async def test_a_write_is_acknowledged_by_its_own_frame_even_behind_a_broken_one():
+    script = await in_a_call({})
+    asyncio.get_running_loop().call_later(
+        0.1, script.send, b"\x02junk\x03?" + DaikinFrame("610", "0").encode()
+    )
+    outcome = await script.modem.exchange(Addressed(DIRECT_ADDRESS, None, Request("610", "0"), write=True))
+    assert outcome == Reply(DIRECT_ADDRESS, None, 0, "6100")
