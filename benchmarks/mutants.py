@@ -154,14 +154,17 @@ def apply(mutant, live):
     file, first = str(Path(mutant.function.path).resolve()), mutant.function.first
     function, tree = live[file, first], ast.parse(mutant.source)
     name = function.__code__.co_name
+    named = (node for node in ast.walk(tree) if getattr(node, "name", None) == name)
+    definition = min((node for node in named if node.lineno >= first), key=lambda node: node.lineno)
+    if "__class__" in function.__code__.co_freevars:  # the mutant may have lost the only super()
+        definition.body += ast.parse("if False: __class__").body
     function.__code__ = next(
         code
         for code in codes_in(compile(tree, file, "exec"))
         if (code.co_name, code.co_firstlineno) == (name, first)
     )
     if function.__defaults__ or function.__kwdefaults__:
-        named = (node for node in ast.walk(tree) if getattr(node, "name", None) == name)
-        arguments = min((node for node in named if node.lineno >= first), key=lambda node: node.lineno).args
+        arguments = definition.args
 
         def value(node):
             return eval(ast.unparse(node), function.__globals__)

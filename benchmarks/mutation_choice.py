@@ -55,14 +55,17 @@ class Choice:
         return self._tests[key]["seconds"] + _OVERHEAD
 
     def _reaching(self, mutant):
-        """Where the function has changed since a test was measured, any line of it will do."""
+        """Where the function has changed since a test was measured, any line of it will do.
+
+        So too where no test seems to reach the line: the tracer misses those after a timeout.
+        """
         function, keys = mutant.function, []
         line = max(n for n in _traceable(function.path) if n <= mutant.line) - function.first
         for key, test in self._tests.items():
             hash_, *lines = test["lines"].get(function.id, [None])
             if lines and (line in lines or line < min(lines) or hash_ != function.hash):
                 keys.append(key)
-        return keys
+        return keys or [key for key, test in self._tests.items() if function.id in test["lines"]]
 
     def _most_varied(self, keys, module):
         """Each reaches the most new lines for its time. Those of the mutant's module count most."""
