@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -10,6 +11,7 @@ from acbridge.monotonic import now
 from acbridge.simulator.unit import SimulatedUnit
 from acbridge.units.command import Command
 from acbridge.units.payloads import parse
+from tests.dial_rig import NORTH, SOUTH, DialRig
 from tests.field import went_offline
 from tests.rig import SLOW, Rig
 
@@ -121,3 +123,18 @@ async def test_a_restart_lets_the_replies_to_the_process_before_pass(last_used, 
     await asyncio.sleep(2)
     assert (buses.started_at, rig.requests[0][0] - began) == (began, pytest.approx(first_request))
     await buses.stop()
+
+
+async def test_a_command_that_comes_before_any_bus_runs_is_answered():
+    assert (await outcome(Buses(None), "ac1", Command({"power": False})))[:2] == ("rejected", "unknown_unit")
+
+
+async def test_a_bus_that_cannot_broadcast_gives_a_command_for_all_to_each_unit():
+    async with DialRig(NORTH, SOUTH) as rig:
+        results = {}
+        rig.bus.submit_to_all(lambda unit: Command({"power": False}, partial(results.__setitem__, unit.id)))
+        await rig.until(lambda: len(results) == 2)
+        assert {id: result.status for id, result in results.items()} == {
+            "ac1": "confirmed",
+            "ac2": "confirmed",
+        }

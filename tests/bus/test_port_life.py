@@ -166,3 +166,44 @@ async def test_statistics_count_from_the_start_and_utilisation_from_the_last_cal
         await rig.online()
         counts = rig.bus.statistics() | {"utilisation": None}
         assert counts == {"utilisation": None, "requests": len(rig.requests), "timeouts": 2, "bad_frames": 2}
+
+
+async def test_a_bus_is_alive_before_its_task_has_run():
+    await asyncio.sleep(100)
+    async with Port() as rig:
+        assert rig.bus.making_progress
+
+
+async def test_the_first_utilisation_counts_every_character():
+    async with Port(listen_only=True) as rig:
+        await asyncio.sleep(0.125)
+        rig.wire.send(b"\0" * 60)
+        assert rig.bus.statistics()["utilisation"] == 0.5
+
+
+async def test_a_port_that_had_lasted_five_seconds_may_be_lost_twice_in_a_row():
+    async with Port() as rig:
+        for seconds in (5, 0.1):
+            await asyncio.sleep(seconds)
+            rig.cables[-1].abort()
+        await asyncio.sleep(1)
+        assert (rig.opened, went_offline(rig)) == ([0, 5, 5], [])
+
+
+async def test_a_bus_that_is_stopped_while_it_connects_does_not_take_the_port_later():
+    class Slow(Port):
+        async def open(self, spec, protocol):
+            await asyncio.sleep(3)
+            return await super().open(spec, protocol)
+
+    async with Slow() as rig:
+        await asyncio.sleep(0.1)
+    await asyncio.sleep(5)
+    assert rig.opened == []
+
+
+async def test_a_command_that_waits_when_its_bus_stops_is_told_why():
+    async with Port() as rig:
+        await rig.online()
+        waiting = rig.submit({"setpoint": 20})
+    assert waiting.result()[-2:] == ("shutting_down", "acbridge is stopping this bus")
