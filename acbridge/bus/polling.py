@@ -85,7 +85,10 @@ class PollingBus(Bus):
         if job.request is None:
             job.advance()
         # Only now is the address of its first request known, and that may have to wait.
-        if (request := job.request) and self.wire.free_at(request.address) <= time:
+        request = job.request
+        if request and request.address == BROADCAST and job.command and job.command.wrote:
+            job.advance()  # while it waited, another unit's job sent this frame for all
+        elif request and self.wire.free_at(request.address) <= time:
             if request.write and job.command:
                 job.command.note_write(broadcast=request.address == BROADCAST)
             job.advance(await self.wire.exchange(request))

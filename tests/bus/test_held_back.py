@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -10,7 +11,7 @@ from acbridge.monotonic import now
 from acbridge.units.command import Command
 from tests.field import seen
 from tests.frames import frame
-from tests.rig import FULL, Rig
+from tests.rig import FULL, SLOW, Rig
 
 pytestmark = pytest.mark.looptime
 
@@ -52,3 +53,26 @@ async def test_a_broadcast_overtakes_no_units_earlier_command():
         await rig.until(lambda: len(results) == 2)
         assert [raw[3:5] + raw[13:15] for raw in rig.writes if raw[3:5] != "02"] == ["0186", "0110", "011F"]
         assert [sim.values["switch"]["power"] for sim in rig.wire.units] == [False, False]
+
+
+async def test_a_broadcast_that_waits_for_another_masters_own_is_still_sent_only_once():
+    async with Rig("v30", "v30", poll=SLOW, broadcast=True) as rig:
+        await rig.online()
+        await asyncio.sleep(3)
+        rig.wire.send(frame("30FF6045", "10"))
+        results = []
+        rig.bus.submit_to_all(lambda _: Command({"power": False}, results.append))
+        await rig.until(lambda: len(results) == 2)
+        assert ([raw[3:5] for raw in rig.writes], {r.status for r in results}) == (["FF"], {"confirmed"})
+
+
+async def test_a_command_for_all_is_not_broadcast_to_a_unit_that_has_had_it_already():
+    async with Rig("v30", "v30", poll=SLOW, broadcast=True) as rig:
+        await rig.online()
+        await rig.submit({"power": False}, id="j")
+        results = {}
+        rig.bus.submit_to_all(
+            lambda unit: Command({"power": False}, partial(results.__setitem__, unit.id), id="j")
+        )
+        await rig.until(lambda: len(results) == 2)
+        assert [raw[3:5] for raw in rig.writes] == ["01", "02"]
