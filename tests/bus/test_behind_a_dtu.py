@@ -5,6 +5,7 @@ import socket
 
 import pytest
 
+from acbridge.bus.polling import PollingBus
 from acbridge.simulator.broker import LOOPBACK
 from acbridge.wire.dtu import Dtu
 from acbridge.wire.port import DtuAway
@@ -58,3 +59,26 @@ async def test_the_listening_socket_goes_with_its_last_bus(how):
         await centre.call()
         await (centre.buses.apply([]) if how == "reload" else centre.buses.stop())
         socket.create_server((LOOPBACK, centre.port)).close()
+
+
+@pytest.mark.looptime
+async def test_buses_that_are_due_together_leave_the_event_loop_free_after_every_eight():
+    rig, rounds, sent = behind_a_dtu({"dialect": "tower2021", "really": None}), [], []
+
+    def end_round():
+        rounds.append(len(sent))
+        sent.clear()
+
+    def receive(raw):
+        if not sent:
+            asyncio.get_running_loop().call_soon(end_round)
+        sent.append(raw)
+
+    buses = [PollingBus(rig.bus.spec, rig, rig.open) for _ in range(20)]
+    for bus in buses:
+        bus.start()
+    await asyncio.sleep(1)
+    rig.wire.receive = receive
+    await asyncio.sleep(2)
+    await asyncio.gather(*(bus.stop() for bus in buses))
+    assert rounds == [8, 8, 4]

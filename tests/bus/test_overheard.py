@@ -140,3 +140,25 @@ async def test_in_daikins_framing_a_request_is_told_from_a_reply_and_a_notice_sh
         await hear(rig, DaikinFrame("AT0", "00").encode())
         await exchanges(rig, "400 000")
         assert rig.doc("alarm")["communication"] == "ok"
+
+
+async def test_a_lost_reply_does_not_cost_the_next_one_if_the_layout_tells_them_apart():
+    async with listener(heard=["47", "42"]) as rig:
+        await hear(rig, frame("10016047"), ASK_42, ODD_UNIT["42"])
+        assert rig.doc("analog")["voltage_a"] == 229
+
+
+async def test_a_refusal_does_not_say_which_of_two_requests_is_still_open():
+    async with listener("v30") as rig:
+        await hear(rig, frame("300160C2"), frame("300160C7"), frame("30016006"))
+        await hear(rig, frame("30016000", "00C8".ljust(64, "0")))
+        assert rig.documents == []
+
+
+async def test_a_vendors_read_that_looks_like_a_refusal_is_known_by_the_profile(tmp_path):
+    (tmp_path / "acme.yaml").write_text(
+        "title: Acme\nextends: tower2021\nreads:\n  9A: {group: analog, fields: [water_temperature]}\n"
+    )
+    async with listener("acme", heard=["47"], top={"profiles_dir": str(tmp_path)}) as rig:
+        await hear(rig, frame("1001609A"), frame("10016000", "0016"))
+        assert rig.doc("analog")["water_temperature"] == 22

@@ -70,3 +70,13 @@ def test_steady_noise_does_not_keep_a_doubt_alive():
 
 def test_a_burst_of_requests_does_not_hide_the_first_one():
     assert answer(asked(A, *[B] * 16), 1.9, A, B) is None
+
+
+def test_a_doubt_about_the_newest_of_three_requests_ends_with_its_rival():
+    def last_reply(time):
+        pairing = asked(A, C)
+        pairing.asked(1, B, 1)
+        assert answer(pairing, 1.1, A, B) is None
+        return answer(pairing, time, B, C)
+
+    assert (last_reply(1.9), last_reply(2.05)) == (None, C)

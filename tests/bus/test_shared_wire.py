@@ -1,14 +1,16 @@
 """Others on the wire: a serial server's second client, and a standby pair."""
 
 import asyncio
+import json
 import random
 
 import pytest
 
+from acbridge import logs
 from acbridge.monotonic import now
 from tests.field import Events, seen, went_offline
 from tests.frames import frame
-from tests.rig import Rig
+from tests.rig import SLOW, Rig
 
 pytestmark = pytest.mark.looptime
 
@@ -126,3 +128,21 @@ async def test_a_partners_answer_is_no_other_master():
             rig.wire.send(frame("20016081") + frame("20016000", "0001"))
             await asyncio.sleep(1)
         assert rig.statuses == [("ac1", True, None)]
+
+
+async def test_only_a_call_to_a_partner_is_logged_as_one(capsys):
+    logs.configure("debug", "json")
+    async with Rig("tower2021") as rig:
+        await rig.online()
+        rig.wire.send(frame("20076081") + frame("20096042"))
+    lines = map(json.loads, capsys.readouterr().err.splitlines())
+    assert [line["address"] for line in lines if "standby partner" in line["event"]] == [7]
+
+
+async def test_one_stray_reply_is_forgotten_at_the_first_check_after_ten_seconds():
+    async with Rig("tower2021", poll=SLOW | {"switch": 0.25}) as rig:
+        await asyncio.sleep(3.2)
+        rig.wire.send(frame("20016000", "1234"))
+        assert rig.unit.link.problem == "other_master"
+        await rig.until(lambda: rig.unit.link.problem is None)
+        assert now() == pytest.approx(15.3, abs=0.5)  # the checks are 2.5 s apart
