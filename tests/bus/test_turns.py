@@ -45,3 +45,24 @@ async def test_a_command_that_has_begun_is_not_interrupted_by_an_older_one_that_
         assert requests_since(rig, before) == [
             f"0{unit} {command}" for unit in "21" for command in (47, 49, 47)
         ]
+
+
+async def test_a_command_that_waits_for_a_slow_unit_lets_every_alarm_be_read_between_its_reads():
+    async with Rig(*["tower2021"] * 4, poll=SLOW | {"alarm": 0}, baudrate=2400) as rig:
+        await settled(rig)
+        rig.fault("ignore_write")
+        await rig.set(setpoint=20)
+    read_backs = rig.asked("47", since=rig.asked("49")[0])
+    between = [{raw[3:5] for time, raw in rig.requests if a < time < b} for a, b in pairwise(read_backs)]
+    assert between[:3] == [{b"01", b"02", b"03", b"04"}] * 3
+
+
+async def test_a_stream_of_commands_that_never_ends_lets_the_alarms_be_read():
+    async with Rig("tower2021", poll=SLOW | {"alarm": 0}) as rig:
+        await settled(rig)
+        began, earlier = now(), rig.submit({"setpoint": 11})
+        for value in range(12, 26):
+            later = rig.submit({"setpoint": value})
+            await earlier
+            earlier = later
+        assert 2 < rig.asked("44", since=began)[0] - began < 2.5

@@ -192,5 +192,5 @@ async def test_a_late_reply_is_blamed_only_on_an_offline_unit_at_its_address():
 async def test_the_first_late_reply_of_an_offline_unit_names_the_timeout():
     async with Rig("tower2021") as rig:
         rig.fault("late", 0.8)
-        await asyncio.sleep(1.5)
+        await asyncio.sleep(1.1)
         assert rig.unit.link.hint == "replies come after 810 ms: raise timeout"
