@@ -33,7 +33,7 @@ class Job:
 
     def advance(self, outcome: Outcome | None = None) -> None:
         """Run up to its next request, its next pause, or its end."""
-        self.request, self.started, self.paused = None, True, self.paused and outcome is None
+        self.request, self.started, self.paused = None, True, False
         try:
             step = self._exchanges.send(outcome)
         except StopIteration:
