@@ -102,7 +102,7 @@ async def back_from_a_port_failure(rig, *heard):
         yield
 
 
-async def test_no_alarm_is_believed_at_once_from_a_unit_that_has_just_measured():
+async def test_an_all_clear_is_believed_at_once_from_a_unit_that_has_just_measured():
     rig = Port(listen_only=True)
     async with back_from_a_port_failure(rig, "44", "47", "42"):
         await exchanges(rig, "44")
