@@ -32,7 +32,8 @@ class Schedule:
             self._intervals[read] = min(self._intervals[read], spec.poll["setpoint"])
         # A reply with the flag says whether the alarms have changed, which is as good as reading them.
         self._looks = {read for read in self._intervals if read.spec.flag or "alarm" in read.groups}
-        self._head_start = {read: self._stagger(read, place, among) for read in self._intervals}
+        self._staggers = {read: self._stagger(read, place, among) for read in self._intervals}
+        self._head_start: dict[Read, float] = {}
         self._can_wait = {read for read in spec.profile.reads if read.spec.optional}
         self._due: dict[Read, float] = {}
         self._pulled_at: dict[str, float] = {}
@@ -43,7 +44,7 @@ class Schedule:
         """When we last learned whether the unit has a new alarm."""
 
     def restart(self) -> None:
-        self._due = dict.fromkeys(self._intervals, now())
+        self._due, self._head_start = dict.fromkeys(self._intervals, now()), dict(self._staggers)
         self._find_next()
 
     def choose(self, may_go: Callable[[], bool]) -> Read:

@@ -170,6 +170,13 @@ async def test_the_polls_of_units_that_share_a_wire_are_spread(place, among, sec
     assert [polls.times(command)[1] for command in ("44", "43", "42", "4D")] == second_polls
 
 
+async def test_the_polls_are_spread_again_after_an_outage():
+    polls = await Polls(place=3, among=10, **dict.fromkeys(RARE, 100)).run(10)
+    polls.schedule.restart()
+    await polls.run(111)
+    assert [polls.times(command)[2] for command in ("44", "43", "42", "4D")] == [60, 110, 80, 110]
+
+
 @pytest.mark.parametrize(
     ("dialect", "command", "looks"),
     [
