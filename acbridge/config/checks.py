@@ -147,7 +147,7 @@ class Checks:
     def _unit(self, place: Place, unit: Raw, profile: Profile, listening: bool, modem: bool) -> None:
         if peek(unit, "sync_clock", to_boolean):
             # In a call, a line's sync_clock sets the clock of its interface.
-            clocked = self._catalog.get(profile.name) if modem else profile
+            clocked = self._catalog.get(profile.name, direct=True) if modem else profile
             if "clock" not in clocked.writes:
                 self._file.report((*place, "sync_clock"), "this unit has no clock to set; remove sync_clock")
             elif listening or peek(unit, "access", plain) == "read_only":

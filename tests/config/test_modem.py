@@ -87,6 +87,16 @@ def test_each_mistake_is_named(problems, text, error):
     assert error in problems(text)
 
 
+def test_sync_clock_needs_a_clock_that_a_call_can_set(problems, tmp_path):
+    (tmp_path / "profiles").mkdir()
+    (tmp_path / "profiles/mine.yaml").write_text(
+        "extends: daikin\nwithout: [740]\nreads:\n"
+        "  4D: {group: clock, fields: [{point: clock, size: 14, codec: date_time, write: 4E}]}\n"
+    )
+    text = "profiles_dir: profiles\n" + FILE.replace("dialect: daikin", "dialect: mine, sync_clock: true")
+    assert "sync_clock: this unit has no clock to set" in problems(text)
+
+
 def test_rts_has_one_job(problems):
     assert "rs485 needs RTS" in problems(with_key("rs485: on\n    rtscts: on"))
 
