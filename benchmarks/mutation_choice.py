@@ -45,7 +45,9 @@ class Choice:
             return (1 + sum(weight for at, weight in weights if self._kills[at][key])) / self._cost(key)
 
         rounds = zip_longest(sorted(keys, key=promise, reverse=True), varied[::2], varied[1::2])
-        return list(dict.fromkeys(key for each in rounds for key in each if key))
+        # Last come all that enter the function, since the tracer misses the lines after a timeout.
+        entering = [key for key, test in self._tests.items() if mutant.function.id in test["lines"]]
+        return list(dict.fromkeys(key for each in (*rounds, entering) for key in each if key))
 
     def _places(self, mutant):
         function = mutant.function
@@ -55,17 +57,14 @@ class Choice:
         return self._tests[key]["seconds"] + _OVERHEAD
 
     def _reaching(self, mutant):
-        """Where the function has changed since a test was measured, any line of it will do.
-
-        So too where no test seems to reach the line: the tracer misses those after a timeout.
-        """
+        """Where the function has changed since a test was measured, any line of it will do."""
         function, keys = mutant.function, []
         line = max(n for n in _traceable(function.path) if n <= mutant.line) - function.first
         for key, test in self._tests.items():
             hash_, *lines = test["lines"].get(function.id, [None])
             if lines and (line in lines or line < min(lines) or hash_ != function.hash):
                 keys.append(key)
-        return keys or [key for key, test in self._tests.items() if function.id in test["lines"]]
+        return keys
 
     def _most_varied(self, keys, module):
         """Each reaches the most new lines for its time. Those of the mutant's module count most."""

@@ -22,7 +22,7 @@ def _among_equals(read: Read) -> tuple[bool, ...]:
 
 
 class Schedule:
-    def __init__(self, spec: UnitSpec, place: int = 0, among: int = 1) -> None:
+    def __init__(self, spec: UnitSpec, place: int, among: int) -> None:
         self._profile = spec.profile
         self._intervals = {
             read: min((spec.poll.get(group, spec.poll["settings"]) for group in read.groups), default=3600)

@@ -67,3 +67,12 @@ wire/modem.py:Modem.pause:
 wire/modem.py:Modem.connection_lost:
   a wire does not look at the exception:
     - "super().connection_lost(None)"
+wire/modem.py:Modem._hang_up:
+  Daikin's framing has no address:
+    - 'self._send(self.framing.encode(None, None, _DROP_THE_LINE).decode("latin-1"))'
+    - 'self._send(self.framing.encode(1, None, _DROP_THE_LINE).decode("latin-1"))'
+  it is only tested for truth:
+    - "self.connected = None"
+wire/modem.py:Modem._transmit:
+  no frame has these bytes:
+    - 'self._echo = b"XXXX"  # nothing is echoed in a call, and a write may be acknowledged by its own frame'

@@ -149,7 +149,7 @@ async def test_a_read_without_points_is_made_once_an_hour(tmp_path):
 
 async def test_nothing_is_due_before_the_unit_is_online():
     profile = CATALOG.get("tower2021")
-    schedule = Schedule(UnitSpec("ac1", 1, profile, CATALOG))
+    schedule = Schedule(UnitSpec("ac1", 1, profile, CATALOG), 0, 1)
     schedule.pull("alarm")
     schedule.watch(profile.reads)
     assert schedule.due == math.inf
