@@ -32,6 +32,40 @@ units/doubts.py:Doubts._awaits_scale:
   the default is only compared with None:
     - 'return self._can_ask or reading.decoded.values["analog"].get("return_temperature", False) is None'
 units/reader.py:Reader.__init__:
+  the place counts only among several units, and whoever gives their number gives the place:
+    - "def __init__(self, unit: Unit, address: Address, place: int = 1, among: int = 1) -> None:"
+  it is only tested for truth:
+    - "self._surveyed = self._has_misfitted = None"
+  the first survey replaces these doubts before it takes a reading, and only taking one looks at can_ask:
+    - "self._doubts = Doubts(unit, can_ask=None)"
+    - "self._doubts = Doubts(unit, can_ask=False)"
+  the first survey replaces it before it is used:
+    - "self._strikes: dict[Read, int] = None"
+    - "self._answered_at: dict[Read, float] = None"
+    - "self._starved: set[Read] = None"
+units/reader.py:Reader.poll:
+  only a call leaves it out, and that polls only offline units, for which it is not asked:
+    - "def poll(self, may_go: Callable[[], bool] = lambda: None) -> Exchanges[None]:"
+    - "def poll(self, may_go: Callable[[], bool] = lambda: False) -> Exchanges[None]:"
+units/reader.py:Reader.refresh:
+  callers ask only whether the cause is a refusal:
+    - 'return Failure(None, "the unit is offline")'
+units/reader.py:Reader._count_failure:
+  it differs at one instant of the clock:
+    - "if self.unit.online and now() <= self.address.may_be_deaf_until:"
+units/reader.py:Reader._survey:
+  it is only tested for truth:
+    - "self._has_misfitted = None #2"
+units/reader.py:Reader._read_the_rest:
+  it differs at one instant of the clock:
+    - "if not _has_spoken(outcomes[read]) or now() - asked >= _RETRY:"
+units/reader.py:Reader._absorb:
+  two replies never come at one instant of the clock:
+    - "if last and last.at >= outcome.at:  # a command's read has overtaken this one while it was in doubt"
+units/reader.py:Reader._strike:
+  it differs at one instant of the clock:
+    - "stale = strikes >= FAILURES_TO_OFFLINE and now() - self._answered_at[read] >= _STALE"
+units/schedule.py:Schedule.__init__:
   restart sets it before anything is polled:
     - "self.next: Read = None"
     - "self._head_start: dict[Read, float] = None"
