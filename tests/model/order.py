@@ -51,6 +51,9 @@ class Order:
         modes = [self.wanted[MODE]] if MODE in self.wanted else self._modes or [None]
         return {self.unit.setpoint_in(mode) for mode in modes}
 
+    def _wanted_of(self, point):
+        return self.wanted.get(_TARGET if _TARGET in self.wanted and point in self._targets() else point)
+
     def objection_to_write(self, point, value):
         self._replies, self.written[point] = [], (value, now())
         self._shown_since_write.pop(point, None)
@@ -60,7 +63,7 @@ class Order:
             self.heard[MODE] = min(self.heard[MODE], 1)
         if self.heard[point] >= _MOST_WRITES + (point == MODE and POWER in self.written):
             return f"the unit has acknowledged that {_MOST_WRITES} times already"
-        wanted = self.wanted.get(_TARGET if _TARGET in self.wanted and point in self._targets() else point)
+        wanted = self._wanted_of(point)
         if point == POWER and value is False and wanted and MODE in self.wanted:
             # It was turned on only to make it take the mode.
             return None if self._was_off or not self.unit.state[POWER] else "the unit was never seen off"
@@ -105,7 +108,10 @@ class Order:
 
     def _has_arrived(self, point):
         """A lost write does no harm where a later read shows the value all the same."""
-        return self.heard[point] or self._shown_since_write.get(point) == self.written[point][0]
+        value = self.written[point][0]
+        if isinstance(value, dict):  # both sides are written, and a read shows one
+            value = self._wanted_of(point)
+        return self.heard[point] or self._shown_since_write.get(point) == value
 
     def _not_shown(self):
         """Each read that holds a requested value must have shown all that it holds, after the last write."""
