@@ -81,13 +81,13 @@ async def test_a_port_that_no_bus_names_is_tried_no_more(net):
 
 async def test_absent_dtus_are_named_after_ten_seconds_and_then_each_minute_if_it_is_news(net, log):
     await net.serve(bus("a"), bus("b"))
-    told = {}
+    told = []
     for second in range(1, 320):
         if hello := {80: b"a", 140: b"b"}.get(second):
             net.call(hello)
         await asyncio.sleep(1)
-        told |= {second: each for each in log("connected") if "count" in each}
-    assert told == {
+        told += [(second, each) for each in log("connected") if "count" in each]
+    assert dict(told) == {
         10: line("warning", "DTUs are not connected", count=2, buses=["a", "b"]),
         130: line("warning", "DTUs are not connected", count=1, buses=["b"]),
         190: line("info", "every DTU is connected", count=2),
@@ -109,6 +109,7 @@ async def test_too_few_descriptors_are_told_once_and_again_when_more_are_needed(
         await asyncio.sleep(200)
         told.append([(each["limit"], each["hint"].split()[-1]) for each in log("too few open files")])
     assert told == [[], [(202, "204")], [(202, "206")]]
+    assert len(net.attempts) == 1
 
 
 async def test_an_address_that_no_bus_allows_is_closed_at_once(net, log):
