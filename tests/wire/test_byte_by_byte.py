@@ -1,12 +1,15 @@
 """One wire, with the test as everything else on it. At 10000 baud a character takes a millisecond."""
 
 import asyncio
+import json
+from dataclasses import replace
 
 import pytest
 from pytest import approx
 
+from acbridge import logs
 from acbridge.monotonic import now
-from acbridge.protocol.messages import Addressed, Broken, Reply, Request
+from acbridge.protocol.messages import Addressed, Broken, Foreign, Reply, Request
 from acbridge.wire.outcome import Cause
 from acbridge.wire.spec import WireSpec
 from acbridge.wire.wire import Wire
@@ -330,3 +333,135 @@ async def test_in_daikins_framing_a_bare_write_is_acknowledged_by_its_own_frame_
 async def test_in_the_standard_framing_an_echo_acknowledges_nothing():
     bench = await opened()
     assert ((await bench.ask((0.018, ASKED), write=True)).cause, bench.counters.echoes) == (Cause.SILENT, 1)
+
+
+async def test_the_owner_is_told_when_the_port_is_lost():
+    bench, lost = await opened(), []
+    bench.wire.on_lost = lambda: lost.append(bench.wire.is_open)
+    assert bench.wire.is_open
+    await bench.wire.close()
+    assert lost == [False]
+
+
+async def test_a_wire_needs_no_owner_to_hear_it():
+    bench = await opened()
+    bench.wire = wire = Wire(bench.wire.spec, bench.open)
+    assert (wire.is_open, (await bench.ask()).hint) == (False, "the port is closed")
+    await wire.open()
+    await bench.ask((0.64, ANSWER))
+    await asyncio.sleep(1)
+    assert (await bench.ask()).hint == "replies come after 620 ms: raise timeout"
+    await wire.close()
+
+
+async def test_a_frame_is_ended_with_a_bare_cr_but_not_on_a_closed_port():
+    bench = await opened()
+    bench.wire.end_frame()
+    await bench.wire.close()
+    bench.wire.end_frame()
+    assert bench.written == [b"\r"]
+
+
+async def test_an_echo_that_is_cut_short_is_counted_as_one_and_only_once():
+    bench, short = await opened(), ASKED[:-2] + b"\r"
+    assert await bench.ask((0.02, short * 3), (0.05, ANSWER)) == ANSWERED
+    assert (bench.counters.echoes, bench.counters.bad_frames, bench.counters.characters) == (1, 2, 74)
+
+
+@pytest.mark.parametrize(
+    "comes",
+    [ASKED[:-2] + b" \r", ASKED[:-2] + b"X\r", ANSWER[:-2] + b"0\r" + ASKED[:5]],
+    ids=["an echo with a space", "an echo with a wrong character", "a bad frame before half an echo"],
+)
+async def test_damage_is_not_excused_as_an_echo(comes):
+    failure = await (await opened()).ask((0.05, comes))
+    assert (failure.problem, failure.is_refusal) == ("bad_frames", False)
+    assert failure.hint.startswith("only broken frames come back: check the baud rate (10000), A/B")
+
+
+async def test_another_master_is_named_in_the_exchange_that_it_spoils_and_in_the_next():
+    bench = await opened()
+    failures = [await bench.ask((0.03, frame("20016043"))), await bench.ask()]
+    hint = "another master is polling this bus: remove it, or set listen_only: true"
+    assert [(failure.problem, failure.hint) for failure in failures] == [("other_master", hint)] * 2
+    assert bench.heard == [Addressed(1, 0x20, Request("43"))]
+
+
+async def test_a_frame_of_other_equipment_is_passed_on_and_answers_nothing():
+    bench = await opened()
+    assert await bench.ask((0.03, frame("20014000", "5678")), (0.06, ANSWER)) == ANSWERED
+    assert bench.heard == [Foreign(0x40)]
+
+
+async def test_a_slow_answer_to_a_partners_call_says_nothing_of_our_timeout():
+    bench = await opened()
+    bench.wire.data_received(frame("20016081"))
+    await asyncio.sleep(1)
+    bench.wire.data_received(EMPTY)
+    assert (await bench.ask()).hint.startswith("no reply")
+
+
+async def test_a_reply_that_only_a_shortened_wait_missed_calls_for_no_longer_timeout():
+    bench = await opened()
+    await bench.ask((0.4, ANSWER), timeout=0.2)
+    await asyncio.sleep(1)
+    assert (await bench.ask()).hint.startswith("no reply")
+
+
+async def test_behind_a_dtu_the_hint_names_twice_the_delay_as_the_timeout():
+    bench = await opened()
+    bench.wire.spec = replace(bench.wire.spec, port="listen://127.0.0.1:4001")
+    await bench.ask((1.218, ANSWER))
+    await asyncio.sleep(1)
+    assert (await bench.ask()).hint == "replies come after 1200 ms: raise timeout to 3"
+
+
+@pytest.mark.parametrize(("after", "waits"), [(1.05, False), (1.15, True)])
+async def test_a_wait_for_quiet_that_led_to_no_request_is_forgotten_a_second_after_the_gap(after, waits):
+    bench = await opened(gap=0.1)
+    bench.wire.data_received(b"\0")
+    bench.wait()
+    await asyncio.sleep(after)
+    bench.wire.data_received(b"\0")
+    assert (bench.wait() > 0) == waits
+
+
+async def test_the_debug_log_shows_the_head_of_a_broken_frame_but_none_after_a_login(capsys):
+    logs.configure("debug", "json")
+    bench, broken = await opened(), b"~" + b"1" * 300 + b"\r"
+    bench.wire.data_received(broken)
+    for address, command in (1, "110"), (2, "42"):
+        await bench.ask((0.05, broken), address=address, command=command)
+    lines = map(json.loads, capsys.readouterr().err.splitlines())
+    head = "~" + "1" * 199
+    assert [line["frame"] for line in lines if line["event"] == "dropped"] == [head, "(not shown)", head]
+
+
+async def missed_at_once_after_each_reply(bench, *arrivals, times, write=False):
+    for _ in range(times):
+        await asyncio.sleep(3)
+        await bench.ask((0.05, ANSWER), write=write)
+        await bench.ask(*arrivals, write=write)
+    await asyncio.sleep(3)
+    await bench.ask((0.05, ANSWER))
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "write", "pause"),
+    [([], False, 0.25), ([], True, 0), ([(0.05, ANSWER[:-2] + b"0\r")], False, 0)],
+    ids=["silent", "silent to a write", "garbled"],
+)
+async def test_only_silence_to_a_read_shows_that_a_unit_is_deaf_after_its_reply(arrivals, write, pause):
+    bench = await opened()
+    await missed_at_once_after_each_reply(bench, *arrivals, times=2, write=write)
+    assert bench.held_for() == pause
+
+
+async def test_a_pause_is_logged_once_and_dropped_after_an_hour(capsys):
+    bench = await opened()
+    await missed_at_once_after_each_reply(bench, times=1)
+    assert capsys.readouterr().err == ""
+    await missed_at_once_after_each_reply(bench, times=1)
+    await asyncio.sleep(3600)
+    await bench.ask((0.05, ANSWER))
+    assert (bench.held_for(), capsys.readouterr().err.count("gets a pause")) == (0, 1)

@@ -138,3 +138,27 @@ def test_each_hour_a_shorter_pause_is_tried():
         pace.answered(ANALOG, 2, time)
         pauses.append(pace.pause)
     assert pauses == [1.1, 0.55, 0.55, 0.25, 0, 0]
+
+
+def test_a_row_of_old_timeouts_excuses_only_one_reply():
+    guard = Guard(0.5)
+    for time in (100, 103, 106):
+        guard.owe(1, time, ours=True)
+    assert (guard.settle(1, 109).asked_at, guard.settle(1, 109.1)) == (106, None)
+
+
+def test_a_new_pause_earns_credit_as_its_requests_are_answered():
+    pace = answering(1)
+    misses_until_it_pauses(pace)
+    for _ in range(2):
+        pace.answered(ANALOG, 0.26, 100)
+    assert misses_until_it_pauses(pace) == 3
+
+
+def test_an_old_miss_that_counts_late_never_shortens_the_longest_pause():
+    pace = answering(1)
+    pace.missed(CLOCK, 0.01, 100)
+    for _ in range(3):
+        pace.missed(ANALOG, 0.6, 100)
+    pace.answered(CLOCK, 1.1, 100)
+    assert pace.pause == 1.1

@@ -101,3 +101,98 @@ def test_which_hello_it_is(received, hello):
 )
 def test_a_hello_is_written_so_that_it_reads_back(hello, text):
     assert (written(hello), to_hello(text)) == (text, hello)
+
+
+@pytest.mark.parametrize(("hello", "packet"), [(b"~", REPLY), (b"~\x01", b"~\x01" + REPLY)])
+def test_a_short_hello_that_begins_like_a_frame_neither_eats_one_nor_makes_one(hello, packet):
+    assert passed([packet], hello=hello) == REPLY
+
+
+def test_a_hello_with_a_frames_end_in_it_may_come_as_a_packet_of_its_own():
+    assert passed([HEAD, MAC, TAIL], hello=MAC) == REPLY
+
+
+def test_a_heartbeat_is_taken_out_of_a_frame_that_holds_the_hello():
+    assert passed([b"\xfe", HEAD + b"\xfe" + TAIL], hello=b"DC") == REPLY
+
+
+def test_a_scrap_of_a_frame_does_not_cost_the_one_that_is_glued_to_it():
+    assert passed([b"~1\r" + REPLY]) == b"~1\r" + REPLY
+
+
+@pytest.mark.parametrize(
+    ("since", "mended"),
+    [([b"x", b"y", b"z"], True), ([b"x"] * 9, True), ([b"w", b"x", b"y", b"z"], False)],
+)
+def test_the_last_four_different_heartbeats_are_known(since, mended):
+    spoilt = HEAD + b"ping" + TAIL
+    assert passed([b"ping", *since, spoilt, spoilt]) == (REPLY if mended else spoilt) * 2
+
+
+@pytest.mark.parametrize(("length", "mended"), [(256, True), (257, False)])
+def test_how_long_a_heartbeat_may_be(length, mended):
+    spoilt = HEAD + b"x" * length + TAIL
+    assert passed([b"x" * length, spoilt]) == (REPLY if mended else spoilt)
+
+
+@pytest.mark.parametrize(("pieces", "mended"), [(3, True), (4, False)])
+def test_an_unknown_heartbeat_is_looked_for_in_the_last_four_packets(pieces, mended):
+    rest = [TAIL[a:b] for a, b in pairwise([*range(0, 2 * pieces, 2), None])]
+    assert passed([HEAD, b"ping", *rest]) == (REPLY if mended else HEAD + b"ping" + TAIL)
+
+
+@pytest.mark.parametrize("ended", [True, False])
+def test_a_piece_of_an_earlier_frame_is_not_taken_for_a_heartbeat(ended):
+    heartbeats, spoilt = Heartbeats(IMEI, False), HEAD + b"ABBA" + TAIL
+    for piece in Frame(0x21, 1, 0x60, 0, "ABBA").encode().partition(b"ABBA")[: 3 if ended else 2]:
+        heartbeats.strip(piece)
+    if not ended:
+        heartbeats.start_over()
+    assert heartbeats.strip(spoilt) == spoilt
+
+
+def test_a_frame_is_not_held_for_ever_while_heartbeats_come():
+    heartbeats = Heartbeats(b"ab\r\n", False)
+    assert heartbeats.strip(HEAD + b"ab\r\n" * 1018) == b"~"
+    assert heartbeats.strip(b"ab\r\n") == HEAD[1:] + b"ab\r"
+
+
+def test_a_flood_is_passed_on_whole_and_once_but_only_its_head_is_cleaned():
+    flood = (b"\xfe" + REPLY) * 18
+    assert passed([flood, REPLY]) == REPLY * 16 + (b"\xfe" + REPLY) * 2 + REPLY
+
+
+@pytest.mark.parametrize(
+    ("hellos", "received", "hello"),
+    [
+        ([b"site1", b"site1b"], b"site1b", b"site1b"),
+        ([b"site-1"], b"site-12", None),
+        ([b"site1"], b"site12ping", None),
+        ([b"site1;"], b"site1;2", b"site1;"),
+        ([IMEI[:14]], IMEI, None),
+        ([b"hilltop-shelter-1"], b"hilltop-shelter-12", None),
+    ],
+)
+def test_the_longest_hello_wins_and_none_ends_within_a_number(hellos, received, hello):
+    assert Hellos(hellos).match(received) == hello
+
+
+@pytest.mark.parametrize(("received", "may_grow"), [(b"site1", True), (b"site10", False), (b"hill", False)])
+def test_whether_more_of_a_hello_may_come(received, may_grow):
+    assert Hellos([b"site1", b"site10"]).may_grow(received) == may_grow
+
+
+def test_a_hello_that_looks_like_hex_or_is_no_text_is_written_in_hex():
+    assert (written(b"HEX:00"), written(b"\xff")) == ("hex:4845583A3030", "hex:FF")
+
+
+@pytest.mark.parametrize("text", ["", "hex:", "hex:7", "HEX:zz"])
+def test_what_is_no_hello(text):
+    with pytest.raises(ValueError, match="is no hello; write text, or pairs of hex digits"):
+        to_hello(text)
+
+
+def test_a_hello_has_at_most_256_bytes():
+    assert to_hello("x" * 256) == b"x" * 256
+    with pytest.raises(ValueError, match="at most 256 bytes"):
+        to_hello("x" * 257)

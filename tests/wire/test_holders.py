@@ -9,14 +9,17 @@ from types import SimpleNamespace
 
 import pytest
 
-from acbridge.wire.holders import holders, is_hardware, is_held
+from acbridge.wire.holders import _Processes, is_hardware, is_held
 
 NULL = Path(os.devnull).stat()
 
 
 class Machine:
     def __init__(self, root):
-        self.root, self.walks, self.stats = root, 0, []
+        self.root, self.walks, self.holders = root, 0, _Processes().holders
+
+    def named(self, device):
+        return self.holders(device, time.monotonic())
 
     def path(self, name):
         return self.root / str(name)[1:] if str(name).startswith(("/proc", "/sys")) else Path(name)
@@ -58,10 +61,6 @@ def pty():
         os.close(end)
 
 
-def named(device):
-    return holders(device, time.monotonic())
-
-
 def test_each_other_process_is_named_once_whatever_else_it_has_open(machine, pty):
     machine.process(11, "/dev/gone", "pipe:[7]", os.devnull, pty, pty)
     machine.process(12, os.devnull)
@@ -69,56 +68,56 @@ def test_each_other_process_is_named_once_whatever_else_it_has_open(machine, pty
     machine.process(os.getpid(), pty)
     machine.process("self", pty)
     (machine.root / "proc/10").mkdir()  # one that we may not look into
-    assert named(pty.stat()) == ["minicom (pid 11)", "串\ufffd (pid 13)"]
+    assert machine.named(pty.stat()) == ["minicom (pid 11)", "串\ufffd (pid 13)"]
 
 
 @pytest.mark.parametrize("afterwards", [None, os.devnull])
 def test_a_holder_that_has_let_go_is_not_named_from_memory(machine, pty, afterwards):
     began = time.monotonic()
     machine.process(11, pty)
-    assert holders(pty.stat(), began) == named(pty.stat()) == ["minicom (pid 11)"]
+    assert machine.holders(pty.stat(), began) == machine.named(pty.stat()) == ["minicom (pid 11)"]
     (machine.root / "proc/11/fd/0").unlink()
     if afterwards:
         (machine.root / "proc/11/fd/0").symlink_to(afterwards)
-    assert (holders(pty.stat(), began), machine.walks) == ([], 1)
+    assert (machine.holders(pty.stat(), began), machine.walks) == ([], 1)
 
 
 def test_a_holder_that_came_after_the_last_look_is_found(machine, pty):
-    assert named(pty.stat()) == []
+    assert machine.named(pty.stat()) == []
     machine.process(11, pty)
-    assert named(pty.stat()) == ["minicom (pid 11)"]
+    assert machine.named(pty.stat()) == ["minicom (pid 11)"]
 
 
 @pytest.mark.parametrize(("made", "names"), [(0, []), (None, []), (1, ["socat (pid 11)"])])
 def test_whoever_may_have_made_a_pty_is_not_its_holder(machine, pty, made, names):
     info = "" if made is None else f"tty-index:\t{int(pty.name) + made}\n"
     machine.process(11, "/dev/ptmx", pty, name=b"socat", info=info)
-    assert named(pty.stat()) == names
+    assert machine.named(pty.stat()) == names
 
 
 def test_the_maker_of_a_pty_may_still_hold_an_adapter(machine):
     machine.null_is("tty")
     machine.process(11, "/dev/ptmx", os.devnull, name=b"socat")
-    assert named(NULL) == ["socat (pid 11)"]
+    assert machine.named(NULL) == ["socat (pid 11)"]
 
 
 def test_an_adapter_is_the_same_in_another_container_and_a_pty_is_not(machine, pty):
     machine.null_is("tty")
     machine.process(11, os.devnull, pty)
     elsewhere = [SimpleNamespace(st_rdev=each.st_rdev, st_dev=each.st_dev + 1) for each in (NULL, pty.stat())]
-    assert list(map(named, elsewhere)) == [["minicom (pid 11)"], []]
+    assert list(map(machine.named, elsewhere)) == [["minicom (pid 11)"], []]
 
 
 def test_a_file_outside_dev_is_never_touched_as_its_share_may_be_dead(machine, pty):
     (machine.root / "share").symlink_to(pty)
     machine.process(11, machine.root / "share")
-    assert named(pty.stat()) == []
+    assert machine.named(pty.stat()) == []
 
 
 def test_a_device_that_is_no_terminal_has_no_holders(machine):
     machine.null_is("mem")
     machine.process(11, os.devnull)
-    assert named(NULL) == []
+    assert machine.named(NULL) == []
 
 
 @pytest.mark.parametrize("hardware", [False, True])

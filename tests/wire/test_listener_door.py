@@ -239,3 +239,13 @@ async def test_at_debug_level_the_rest_are_there_too(net, log):
         net.call(address=f"10.0.0.{number}")
     told = [(each["level"], each["address"]) for each in log("DTU connected")]
     assert told[9:] == [("info", "10.0.0.9"), ("debug", "10.0.0.10"), ("debug", "10.0.0.11")]
+
+
+@pytest.mark.parametrize(("hello", "which"), [("a", "with the hello a "), (None, "")])
+async def test_once_the_port_is_had_the_hint_turns_to_the_absent_dtu(net, hello, which):
+    net.error = OSError(errno.EADDRINUSE, "")
+    await net.serve(bus(hello))
+    assert str((await net.open()).away).startswith("cannot listen")
+    net.error = None
+    await asyncio.sleep(3)
+    assert str((await net.open()).away).startswith(f"no DTU {which}is connected")

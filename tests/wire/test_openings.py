@@ -60,3 +60,11 @@ async def test_files_that_went_before_they_could_be_watched_do_no_harm(files):
     with openings(f"{files[0]}.gone", print), openings(f"{files[1]}.gone", print):
         await asyncio.sleep(1)
     assert inotifies() == before
+
+
+async def test_a_wake_with_nothing_to_read_is_no_news(files, monkeypatch):
+    loop, heard = asyncio.get_running_loop(), []
+    monkeypatch.setattr(loop, "add_reader", lambda _, read: loop.call_soon(read))
+    with openings(str(files[0]), heard.append):
+        await asyncio.sleep(1)
+    assert heard == []
