@@ -32,7 +32,13 @@ class DeviceError(Exception):
 
 
 async def open_device(spec: WireSpec, protocol: asyncio.Protocol) -> asyncio.Transport:
-    return _Transport(protocol, *await asyncio.to_thread(_open, spec, time.monotonic()))
+    device, hardware = await asyncio.to_thread(_open, spec, time.monotonic())
+    try:
+        return _Transport(protocol, device, hardware)
+    except (OSError, ValueError, termios.error) as error:
+        # The transport sets the port up again, and the adapter may have gone by now.
+        device.close()
+        raise DeviceError(_explain(spec.port, error)) from None
 
 
 class _Transport(SerialTransport):

@@ -59,6 +59,9 @@ class Adapter:
             await self.open(**keys)
         return str(caught.value)
 
+    def unplug(self):
+        os.dup2(self.fd, self.master)  # which closes the pty's other end
+
     def visitor(self):
         return open(self.name, "rb", 0, opener=lambda name, how: os.open(name, how | os.O_NOCTTY))
 
@@ -197,7 +200,7 @@ async def test_a_port_that_is_closed_or_lost_leaves_nothing_behind(adapter, unpl
         wire = await adapter.open()
     assert adapter.exclusive
     if unplugged:
-        os.dup2(adapter.fd, adapter.master)  # which closes the pty's other end
+        adapter.unplug()
         await asyncio.sleep(0.01)
         assert not wire.is_open
     await wire.close()
@@ -269,3 +272,25 @@ async def test_a_port_opens_where_there_is_no_inotify(adapter, monkeypatch, libc
     wire = await adapter.open()
     assert wire.is_open
     await wire.close()
+
+
+async def test_an_adapter_that_goes_just_after_it_was_opened_is_a_hint_and_no_bug(adapter, monkeypatch):
+    monkeypatch.setattr("serial.Serial.set_low_latency_mode", lambda *_: adapter.unplug())
+    before = descriptors()
+    with pytest.raises(PortError) as caught:
+        await adapter.open()
+    assert str(caught.value).startswith(f"{adapter.name} cannot be opened as a serial port (Could not")
+    assert descriptors() == before
+
+
+@pytest.mark.parametrize("error", [termios.error(errno.EIO, "gone"), ValueError("no such baud rate")])
+async def test_a_driver_that_takes_its_settings_only_once_is_a_hint_too(adapter, monkeypatch, error):
+    def refuse(*_):
+        raise error
+
+    def from_now_on(*_):
+        monkeypatch.setattr(termios, "tcgetattr", lambda _: [0] * 6 + [[0] * 32])
+        monkeypatch.setattr(termios, "tcsetattr", refuse)
+
+    monkeypatch.setattr("serial.Serial.set_low_latency_mode", from_now_on)
+    assert "cannot be opened as a serial port" in await adapter.refusal()
