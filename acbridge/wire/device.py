@@ -104,9 +104,7 @@ def _exclusive(fd: int) -> Iterator[None]:
 def _open(spec: WireSpec, asked_at: float) -> tuple[serial.Serial, bool]:
     """Also tells whether it is hardware."""
     try:
-        device = serial.Serial(
-            None, spec.baudrate, timeout=0, write_timeout=0, exclusive=True, rtscts=spec.rtscts
-        )
+        device = serial.Serial(None, spec.baudrate, exclusive=True, rtscts=spec.rtscts)
         # RTS turns some adapters' drivers on.
         device.port, device.rts = spec.port, not spec.listen_only
         status = Path(spec.port).stat()

@@ -26,8 +26,6 @@ class Heartbeats:
         """What came between frames."""
         self._packets: deque[bytes] = deque(maxlen=_REMEMBERED)
         """Those within the unfinished frame. Any may be a heartbeat that has not been seen before."""
-        self._held = b""
-        self._begun = False
         self.use_framing(direct)
 
     def use_framing(self, direct: bool) -> None:

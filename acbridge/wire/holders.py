@@ -77,7 +77,7 @@ class _Processes:
         for pid, path in self._open.get(_identity(device), ()):
             with contextlib.suppress(OSError):
                 if _identity(Path(path).stat()) == _identity(device):
-                    name = Path(f"/proc/{pid}/comm").read_text("utf-8", "replace").strip()
+                    name = Path(f"/proc/{pid}/comm").read_bytes().decode(errors="replace").strip()
                     names[pid] = f"{name} (pid {pid})"
         return list(names.values())
 

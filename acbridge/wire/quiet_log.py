@@ -43,8 +43,6 @@ class QuietLog:
         return True
 
     def sum_up(self) -> None:
-        if self._timer:
-            self._timer.cancel()
         for message, count in self._left_out.items():
             self._log.info("more of the same", message=message, times=count)
         self._said, self._left_out, self._timer = {}, Counter(), None
