@@ -348,8 +348,9 @@ async def test_a_wire_needs_no_owner_to_hear_it():
     bench.wire = wire = Wire(bench.wire.spec, bench.open)
     assert (wire.is_open, (await bench.ask()).hint) == (False, "the port is closed")
     await wire.open()
-    await bench.ask((0.64, ANSWER))
-    await asyncio.sleep(1)
+    await bench.ask()
+    await asyncio.sleep(0.12)
+    wire.data_received(ANSWER)
     assert (await bench.ask()).hint == "replies come after 620 ms: raise timeout"
     await wire.close()
 

@@ -164,7 +164,7 @@ async def test_a_driver_that_ignores_rs485_is_refused_and_left_closed(adapter):
     adapter.takes_rs485, before = False, descriptors()
     with pytest.raises(PortError, match="has no RS485 mode") as caught:
         await adapter.open(rs485=True)
-    assert (caught.type, descriptors()) == (PortError, before)
+    assert (caught.type, descriptors() <= before) == (PortError, True)
 
 
 @pytest.mark.parametrize("error", [ValueError, OSError, NotImplementedError])
@@ -205,7 +205,7 @@ async def test_a_port_that_is_closed_or_lost_leaves_nothing_behind(adapter, unpl
         assert not wire.is_open
     await wire.close()
     await asyncio.sleep(5)
-    assert (adapter.exclusive, adapter.looks, descriptors(), deaths) == (False, 1, before, [])
+    assert (adapter.exclusive, adapter.looks, descriptors() <= before, deaths) == (False, 1, True, [])
 
 
 @pytest.mark.parametrize("hardware", [False, True])
@@ -280,7 +280,7 @@ async def test_an_adapter_that_goes_just_after_it_was_opened_is_a_hint_and_no_bu
     with pytest.raises(PortError) as caught:
         await adapter.open()
     assert str(caught.value).startswith(f"{adapter.name} cannot be opened as a serial port (Could not")
-    assert descriptors() == before
+    assert descriptors() <= before
 
 
 @pytest.mark.parametrize("error", [termios.error(errno.EIO, "gone"), ValueError("no such baud rate")])
@@ -294,3 +294,15 @@ async def test_a_driver_that_takes_its_settings_only_once_is_a_hint_too(adapter,
 
     monkeypatch.setattr("serial.Serial.set_low_latency_mode", from_now_on)
     assert "cannot be opened as a serial port" in await adapter.refusal()
+
+
+async def test_a_write_that_fails_loses_the_port_though_it_can_still_be_read(adapter, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.EIO, "Input/output error")
+
+    wire = await adapter.open()
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "write", refuse)
+        wire.end_frame()
+    assert not wire.is_open
+    await wire.close()

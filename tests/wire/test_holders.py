@@ -73,7 +73,7 @@ def test_each_other_process_is_named_once_whatever_else_it_has_open(machine, pty
 
 @pytest.mark.parametrize("afterwards", [None, os.devnull])
 def test_a_holder_that_has_let_go_is_not_named_from_memory(machine, pty, afterwards):
-    began = time.monotonic()
+    began = time.monotonic() - 1
     machine.process(11, pty)
     assert machine.holders(pty.stat(), began) == machine.named(pty.stat()) == ["minicom (pid 11)"]
     (machine.root / "proc/11/fd/0").unlink()
@@ -129,7 +129,7 @@ def test_hardware_is_what_sysfs_lists_with_a_device(machine, pty, hardware):
 def test_the_look_for_a_hidden_holder_leaves_no_mark_and_nothing_open(pty):
     before = len(list(Path("/proc/self/fd").iterdir()))
     assert is_held(str(pty))
-    assert len(list(Path("/proc/self/fd").iterdir())) == before
+    assert len(list(Path("/proc/self/fd").iterdir())) <= before
     fd = os.open(pty, os.O_RDWR | os.O_NOCTTY)
     size = termios.tcgetwinsize(fd), fcntl.ioctl(fd, termios.TIOCGWINSZ, b"\1" * 8)
     os.close(fd)

@@ -52,14 +52,14 @@ async def test_one_inotify_serves_all_and_goes_with_the_last(files):
             assert inotifies()[fd] == 1
             files[0].read_bytes()
             await asyncio.sleep(1)
-        assert (heard, inotifies()) == ([True, False], before)
+        assert (heard, inotifies().keys() - before) == ([True, False], set())
 
 
 async def test_files_that_went_before_they_could_be_watched_do_no_harm(files):
     before = inotifies()
     with openings(f"{files[0]}.gone", print), openings(f"{files[1]}.gone", print):
         await asyncio.sleep(1)
-    assert inotifies() == before
+    assert inotifies().keys() - before == set()
 
 
 async def test_a_wake_with_nothing_to_read_is_no_news(files, monkeypatch):

@@ -95,9 +95,10 @@ def uart(monkeypatch):
     [
         ([0b00101, 2, 3], [0b00101, 2, 3]),
         ([0b10100, 2, 3], [0b10101, 2, 3]),
+        ([0b00100, 1, 1], [0b00101, 1, 1]),
         ([0b00000, 0, 0], [0b00011, 0, 0]),
     ],
-    ids=["on, active low", "off, active low", "not described"],
+    ids=["on, active low", "off, active low", "off, with short delays", "not described"],
 )
 async def test_rs485_keeps_the_boards_polarity_and_delays(uart, board, used):
     uart.rs485[:3] = board
