@@ -64,7 +64,12 @@ async def test_files_that_went_before_they_could_be_watched_do_no_harm(files):
 
 async def test_a_wake_with_nothing_to_read_is_no_news(files, monkeypatch):
     loop, heard = asyncio.get_running_loop(), []
-    monkeypatch.setattr(loop, "add_reader", lambda _, read: loop.call_soon(read))
+
+    def wake(fd, read):
+        assert not os.get_blocking(fd)  # or the read would stop the loop for ever
+        loop.call_soon(read)
+
+    monkeypatch.setattr(loop, "add_reader", wake)
     with openings(str(files[0]), heard.append):
         await asyncio.sleep(1)
     assert heard == []
