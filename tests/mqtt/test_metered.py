@@ -234,7 +234,11 @@ async def test_the_tries_of_a_day_on_which_every_one_fails(monkeypatch, is_meter
     monkeypatch.setattr(Handshake, "connect", connect)
     monkeypatch.setattr(connection, "now", lambda: sum(waits))
     monkeypatch.setattr(connection, "random", types.SimpleNamespace(Random=Random, uniform=Random(1).uniform))
-    monkeypatch.setattr(connection, "asyncio", types.SimpleNamespace(sleep=sleep, current_task=lambda: None))
+    monkeypatch.setattr(
+        connection,
+        "asyncio",
+        types.SimpleNamespace(sleep=sleep, current_task=lambda: None, Event=asyncio.Event),
+    )
     with pytest.raises(asyncio.CancelledError):
         await connection.Connection(Login(MqttConfig(metered=is_metered), None, "c")).run(None)
     assert tries[0] < len(waits) < tries[1]
