@@ -10,6 +10,9 @@ _FOR_EACH_MODE = ("setpoint", "fan_speed")
 class Rules:
     """Each unit has its own, which may remember things."""
 
+    setpoint_limit: str | None = None
+    """A point of `info` that comes with the unit's own limits for its setpoint."""
+
     def __init__(self, direct: bool) -> None:
         self._has_notices = direct
 
@@ -51,6 +54,8 @@ class Rules:
 
 class DaikinLine(Rules):
     """A *line* is an indoor unit behind a Daikin interface."""
+
+    setpoint_limit = "cool_setpoint_max"
 
     def __init__(self, direct: bool) -> None:
         super().__init__(direct)

@@ -35,6 +35,14 @@ def reads_first(profile: Profile, wanted: Mapping[str, object]) -> list[Read]:
     return list(dict.fromkeys(reads))
 
 
+def unread_limits(unit: Unit, wanted: Wanted) -> list[Read]:
+    """A unit's own limits are read seldom, and that read may have been lost."""
+    point = unit.readings.rules.setpoint_limit
+    if not (point and wanted.keys() & {*SETPOINTS, "target_temperature"}):
+        return []
+    return [read for read in unit.profile.reads_of("info", point) if not unit.readings.latest.get(read)]
+
+
 def plan(unit: Unit, wanted: Wanted) -> list[Change]:
     """Raises a rejection for what the unit's present values forbid."""
     profile, values = unit.profile, unit.readings.values

@@ -7,7 +7,7 @@ from acbridge.protocol.messages import BROADCAST, GET_VERSION, Addressed, Reply,
 from acbridge.units import clock
 from acbridge.units.command import Command, Rejection, Stop
 from acbridge.units.exchanges import Exchanges
-from acbridge.units.plan import Change, plan, reads_first
+from acbridge.units.plan import Change, plan, reads_first, unread_limits
 from acbridge.units.read_back import ReadBack, Seen
 from acbridge.units.reader import Reader
 from acbridge.units.unit import Unit
@@ -64,7 +64,7 @@ class Writer:
             check_online(unit)
         if self._wanted.get("clock") == "now" and not clock.gateway_clock_is_set():
             raise Rejection("bad_value", "clock: the gateway's own clock is not set yet")
-        for read in reads_first(unit.profile, self._wanted):
+        for read in (*unread_limits(unit, self._wanted), *reads_first(unit.profile, self._wanted)):
             yield from self._read_back.read_first(read)
             check_online(unit)
         if not self._command.wrote:

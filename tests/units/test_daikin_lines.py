@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from tests.field import LINE, alter, seen, sent
-from tests.rig import Rig
+from tests.rig import SLOW, Rig
 
 pytestmark = pytest.mark.looptime
 BOTH = LINE, LINE | {"line": 1}
@@ -138,3 +138,16 @@ async def test_a_setpoint_is_never_bent_to_the_limits_of_the_mode_that_auto_show
         at = 7 if shown == "heat" else 4
         assert {int(write[at : at + 3]) for write in sent(rig) if write[:3] == "630"} <= {setpoint}
         assert line.values["settings"]["setpoint"] in (25, setpoint)
+
+
+@pytest.mark.parametrize("name", ["setpoint", "target_temperature"])
+async def test_limits_that_the_survey_missed_are_read_before_a_setpoint_is_written(name):
+    async with Rig(LINE, poll=SLOW) as rig:
+        alter(rig, "320", lambda info: info if answers else "F30")
+        answers = False
+        await rig.until(lambda: rig.unit.online)
+        await asyncio.sleep(5)
+        assert ((await rig.set(**{name: 40}))[:2], rig.writes) == (("rejected", "unit_offline"), [])
+        assert (await rig.set(power=True))[0] == "confirmed"
+        answers = True
+        assert (await rig.set(**{name: 40}))[:2] == ("rejected", "out_of_range")
