@@ -28,6 +28,8 @@ class Guard:
         self._debts: dict[int, list[Debt]] = {}
         self._held_since: dict[int, float] = {}
         self._all_free_at = -math.inf
+        self._have_paid: set[int] = set()
+        """The addresses that have given the one reply which they may have owed to the process before."""
 
     def owe(self, address: int, asked_at: float, *, ours: bool, hold: float | None = None) -> None:
         self._add(address, Debt(asked_at, asked_at + (hold or self.window), ours))
@@ -52,7 +54,10 @@ class Guard:
                 if time - debt.asked_at > self.window:
                     debts.clear()  # a row of old timeouts must not excuse a row of another client's replies
                 return debt
-        return Debt(time, time, ours=False) if time < self._all_free_at else None
+        if time >= self._all_free_at or address in self._have_paid:
+            return None
+        self._have_paid.add(address)
+        return Debt(time, time, ours=False)
 
     def blocks(self, address: int, time: float) -> bool:
         return self._held_until(address) > time

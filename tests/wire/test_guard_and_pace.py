@@ -55,6 +55,13 @@ def test_a_restart_waits_for_the_replies_to_the_process_before():
     assert guard.settle(1, 102.2) is None
 
 
+def test_the_process_before_explains_only_one_reply_from_each_unit():
+    guard = Guard(0.5)
+    guard.owe_all(100)
+    explained = [guard.settle(address, 101) is not None for address in (1, 2, 1)]
+    assert explained == [True, True, False]
+
+
 def test_beside_a_master_that_never_lets_go_the_wait_ends_and_the_unit_is_still_not_asked():
     guard = Guard(0.5)
     guard.owe(1, 50, ours=False)
