@@ -54,8 +54,8 @@ class Reader:
         self._strikes: dict[Read, int] = {}
         """Each read's own failures in a row."""
         self._answered_at: dict[Read, float] = {}
-        self._starved: set[Read] = set()
-        """The reads that have stopped being answered while others are. The unit's link names one."""
+        self._starved: dict[Read, Failure] = {}
+        """The reads that have stopped being answered while others are. The unit's link names the last."""
 
     @property
     def due(self) -> float:
@@ -142,12 +142,10 @@ class Reader:
         # At the start every unit's alarms go before anyone's model. But a line's say whether it exists.
         if self._is_alone or self._surveyed or unit.profile.line is not None:
             yield from self._read_the_rest(outcomes)
-        self._doubts, self._strikes, self._answered_at, self._starved = (
-            Doubts(unit, can_ask=True),
-            {},
-            {},
-            set(),
-        )
+        # Another client may have been noticed only after some of these were read.
+        outcomes |= {read: _UNSURE for read in outcomes if self._may_be_theirs(read, outcomes[read])}
+        self._doubts = Doubts(unit, can_ask=True)
+        self._strikes, self._answered_at, self._starved = {}, {}, {}
         self.schedule.restart()
         unit.forget()
         # The measurements come first, since they show whether the others' zeros can be believed.
@@ -228,18 +226,23 @@ class Reader:
         """The main module's answer. No request names a module: after a sub-module's, we ask again."""
         for _ in range(_MODULES):
             outcome = yield from self.address.ask(read.request)
-            crowded = self.address.has_other_client
             if isinstance(outcome, Failure):
+                crowded = self.address.has_other_client
                 return _UNSURE if crowded and outcome.cause in (Cause.LACKING, Cause.REFUSED) else outcome
             reading = self.unit.readings.decode(read, outcome)
-            if crowded and isinstance(reading.decoded, Decoded):
-                if self._doubts.could_be_another_reply(read, reading):
-                    return _UNSURE
-            elif self._doubts.is_no_model(read, reading):
+            if self._may_be_theirs(read, reading) or self._doubts.is_no_model(read, reading):
                 return _UNSURE
             if not self._doubts.hand_to_submodule(read, reading):
                 return reading
         return Failure(Cause.OTHER_MODULE, f"only sub-modules answer {read.request}")
+
+    def _may_be_theirs(self, read: Read, outcome: Reading | Failure) -> bool:
+        return (
+            self.address.has_other_client
+            and isinstance(outcome, Reading)
+            and isinstance(outcome.decoded, Decoded)
+            and self._doubts.could_be_another_reply(read, outcome)
+        )
 
     def _absorb(self, read: Read, outcome: Reading | Failure) -> Reading | Failure:
         if isinstance(outcome, Failure):
@@ -258,10 +261,8 @@ class Reader:
             self.schedule.pull("settings", "setpoint", besides=read)
         if believed and isinstance(outcome.decoded, Decoded):
             self.schedule.follow(read, outcome.decoded, last.decoded if last else None)
-        if read in self._starved:
-            self._starved.remove(read)
-            if not self._starved:
-                self.unit.set_trouble(None)
+        if self._starved.pop(read, None):
+            self._name_starved()
         return outcome if believed else _STARTING
 
     def _strike(self, read: Read, failure: Failure) -> None:
@@ -271,18 +272,29 @@ class Reader:
         if read in self._answered_at:
             self.schedule.retry(read, _RETRY if strikes < FAILURES_TO_OFFLINE else _STALE / 3)
             stale = strikes >= FAILURES_TO_OFFLINE and now() - self._answered_at[read] > _STALE
-            if (stale or failure.cause is Cause.LACKING) and self.unit.readings.latest.get(read):
-                self.unit.take(read, None)
-                if failure.cause is Cause.LACKING and read.spec.optional:
-                    return
-                self._starved.add(read)
-                self.unit.set_trouble(
-                    failure.problem, f"the points of {read.request} are null: {failure.hint}"
-                )
+            has_values = self.unit.readings.latest.get(read)
+            if (has_values and (stale or failure.cause is Cause.LACKING)) or read in self._starved:
+                self._starve(read, failure)
         elif failure.cause is Cause.LACKING or strikes >= 2:
             self._give_up_for_now(read, failure)
         else:
             self.schedule.postpone(read, _RETRY)
+
+    def _starve(self, read: Read, failure: Failure) -> None:
+        if self.unit.readings.latest.get(read):
+            self.unit.take(read, None)
+        if failure.cause is not Cause.LACKING or not read.spec.optional:
+            self._starved[read] = failure
+            self._name_starved()
+        elif self._starved.pop(read, None):
+            self._name_starved()
+
+    def _name_starved(self) -> None:
+        if not self._starved:
+            self.unit.set_trouble(None)
+            return
+        read, failure = next(reversed(self._starved.items()))
+        self.unit.set_trouble(failure.problem, f"the points of {read.request} are null: {failure.hint}")
 
     def _give_up_for_now(self, read: Read, failure: Failure) -> None:
         """For a read that has never been answered."""

@@ -42,7 +42,7 @@ units/reader.py:Reader.__init__:
   the first survey replaces it before it is used:
     - "self._strikes: dict[Read, int] = None"
     - "self._answered_at: dict[Read, float] = None"
-    - "self._starved: set[Read] = None"
+    - "self._starved: dict[Read, Failure] = None"
 units/reader.py:Reader.poll:
   only a call leaves it out, and that polls only offline units, for which it is not asked:
     - "def poll(self, may_go: Callable[[], bool] = lambda: None) -> Exchanges[None]:"

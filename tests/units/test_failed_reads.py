@@ -65,6 +65,25 @@ async def test_an_optional_read_that_the_unit_comes_to_lack_is_null_and_no_link_
         assert (rig.doc("info")["model"], rig.unit.link.problem) == (None, None)
 
 
+@pytest.mark.parametrize(("then", "problem"), [("lacking", None), ("silent", "no_reply")])
+async def test_the_link_follows_what_a_starved_read_meets_now(then, problem):
+    async with Rig("tower2021", poll=SLOW | {"switch": 3}) as rig:
+        await rig.online()
+        rig.fault("refuse", command="51")
+        rig.bus.get(rig.unit, ["info"])
+        for _ in range(12):
+            await asyncio.sleep(4.99)
+            another_client(rig)
+        assert rig.unit.link.hint.startswith("the points of 51H are null: replies come that nobody")
+        rig.wire.faults.clear()
+        if then == "lacking":
+            rig.sim.lacking.add("51")
+        else:
+            rig.fault("silent", command="51")
+        await asyncio.sleep(90)
+        assert rig.unit.link.problem == problem
+
+
 async def test_a_register_that_is_lacking_does_not_cost_the_others():
     async with Rig("v30", "tower2021", poll=SLOW) as rig:
         rig.fault("no_register", 0x15, address=1)

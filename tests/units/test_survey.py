@@ -157,6 +157,17 @@ async def test_beside_another_client_each_odd_reply_is_asked_for_again_and_the_d
         assert (commands(rig), rig.unit.link.problem) == ("42 43 43 44 47 47", "other_master")
 
 
+async def test_a_reply_that_came_just_before_another_client_was_noticed_is_doubted_too():
+    async with Rig("v30", poll=SLOW) as rig:
+        rig.fault("silent", command="47", times=1)
+        await rig.until(lambda: rig.asked("47"))
+        await asyncio.sleep(1)
+        another_client(rig)
+        another_client(rig)
+        await asyncio.sleep(8)
+        assert (seen(rig, "switch", "raw"), rig.doc("settings")["setpoint"]) == ({None}, 25)
+
+
 async def test_while_a_unit_starts_its_measurements_bring_a_read_of_the_settings_until_the_scale_is_proven():
     async with Rig("tower2021", poll=SLOW) as rig:
         rig.fault("starting", 100)
