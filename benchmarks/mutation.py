@@ -76,7 +76,7 @@ class Run:
         trials.warm_up(session)
         self.live = live_functions()
         gc.freeze()
-        if new := [item for key, item in self.items.items() if key not in self.tests and self.may_run(key)]:
+        if new := [item for key, item in self.items.items() if self.needs_measuring(key)]:
             self.say(f"measuring {len(new)} tests")
             shares = [new[first :: self.options.jobs] for first in range(self.options.jobs)]
             for measured in self.in_workers(lambda share: trials.measure(share, self.functions), shares):
@@ -87,6 +87,13 @@ class Run:
         self.choice = Choice({key: test for key, test in self.tests.items() if self.may_run(key)})
         self.work_through()
         return True
+
+    def needs_measuring(self, key):
+        """Again once a function that it enters has changed, since that may now call a new one."""
+        if key not in self.tests:
+            return self.may_run(key)
+        hashes = {function.id: function.hash for function in self.functions}
+        return any(hashes.get(id) != hash_ for id, (hash_, *_) in self.tests[key]["lines"].items())
 
     def work_through(self):
         waiting = defaultdict(list)

@@ -57,12 +57,11 @@ class Choice:
         return self._tests[key]["seconds"] + _OVERHEAD
 
     def _reaching(self, mutant):
-        """Where the function has changed since a test was measured, any line of it will do."""
         function, keys = mutant.function, []
         line = max(n for n in _traceable(function.path) if n <= mutant.line) - function.first
         for key, test in self._tests.items():
-            hash_, *lines = test["lines"].get(function.id, [None])
-            if lines and (line in lines or line < min(lines) or hash_ != function.hash):
+            _, *lines = test["lines"].get(function.id, [None])
+            if lines and (line in lines or line < min(lines)):
                 keys.append(key)
         return keys
 

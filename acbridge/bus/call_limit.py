@@ -30,7 +30,7 @@ async def count_dial(file: Path, limit: int) -> str | None:
 
 def _count(file: Path, limit: int) -> bool:
     # Threads must not pile up behind a disk that hangs.
-    if not _disk.acquire(timeout=_DISK_WITHIN / 2):
+    if not _disk.acquire(timeout=_DISK_WITHIN):
         raise TimeoutError
     try:
         present, times = time.time(), _read(file)

@@ -54,10 +54,10 @@ wire/guard.py:Guard.settle:
   it differs at one instant of the clock:
     - "if debt.explains_a_reply and time - debt.asked_at <= self.window + _REMEMBERED:"
     - "if time - debt.asked_at >= self.window:"
-    - "return Debt(time, time, ours=False) if time <= self._all_free_at else None"
+    - "if time > self._all_free_at or address in self._have_paid:"
   of a debt that is not ours, the wire reads no time:
-    - "return Debt(None, time, ours=False) if time < self._all_free_at else None"
-    - "return Debt(time, None, ours=False) if time < self._all_free_at else None"
+    - "return Debt(None, time, ours=False)"
+    - "return Debt(time, None, ours=False)"
 wire/guard.py:Guard._add:
   it differs at one instant of the clock:
     - "d for d in self._debts.get(address, ()) if debt.asked_at - d.asked_at <= self.window + _REMEMBERED"

@@ -4,8 +4,10 @@ import asyncio
 
 import pytest
 
+from acbridge.monotonic import now
 from tests.field import LINE, alter, seen, sent
 from tests.rig import SLOW, Rig
+from tests.units.scripts import commands
 
 pytestmark = pytest.mark.looptime
 BOTH = LINE, LINE | {"line": 1}
@@ -151,3 +153,12 @@ async def test_limits_that_the_survey_missed_are_read_before_a_setpoint_is_writt
         assert (await rig.set(power=True))[0] == "confirmed"
         answers = True
         assert (await rig.set(**{name: 40}))[:2] == ("rejected", "out_of_range")
+
+
+async def test_limits_that_are_known_are_not_read_again_nor_is_the_rest_of_info():
+    async with Rig(LINE, poll=SLOW) as rig:
+        alter(rig, "310", lambda _: "F30")
+        await asyncio.sleep(10)
+        began = now()
+        assert (await rig.set(setpoint=22))[0] == "confirmed"
+        assert commands(rig, began) == "400 630 400"
