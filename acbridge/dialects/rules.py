@@ -60,6 +60,8 @@ class DaikinLine(Rules):
     def __init__(self, direct: bool) -> None:
         super().__init__(direct)
         self._last_in_mode: dict[Value, Values] = {}
+        self._limits: dict[str, Value] = {}
+        """The last that were read. Their points may turn null while a command is under way."""
         self._communication: Value = None
         self._last_state: str | None = None
         self._reported_lost = self._notices_come = False
@@ -70,6 +72,8 @@ class DaikinLine(Rules):
     def note(self, data: str, values: Values, time: float) -> bool:
         if mode := values.get("settings", {}).get("mode"):
             self._last_in_mode[mode] = values
+        if self.setpoint_limit in values.get("info", {}):
+            self._limits = values["info"]
         before = self._communication
         if self._has_notices:
             self._follow_notices(time)
@@ -158,7 +162,7 @@ class DaikinLine(Rules):
             return write.codec.encode(value)
         self.check(write.name, values["settings"]["mode"])
         current = "heat" if values["settings"]["mode"] == "heat" else "cool"
-        data = ""
+        values, data = values | {"info": values["info"] | self._limits}, ""
         for mode in ("cool", "heat"):
             seen = values if mode == current else self._last_in_mode.get(mode)
             wanted = value if mode == current or not seen else seen["settings"][write.name]

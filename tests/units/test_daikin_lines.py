@@ -162,3 +162,13 @@ async def test_limits_that_are_known_are_not_read_again_nor_is_the_rest_of_info(
         began = now()
         assert (await rig.set(setpoint=22))[0] == "confirmed"
         assert commands(rig, began) == "400 630 400"
+
+
+async def test_limits_that_turn_null_during_a_command_still_bind_the_other_mode():
+    async with Rig(LINE, poll=SLOW) as rig:
+        await asyncio.sleep(10)
+        rig.fault("silent", command="630", times=1)
+        command = asyncio.create_task(rig.set(setpoint=32))
+        await rig.until(lambda: rig.writes)
+        rig.unit.take(*rig.unit.profile.reads_of("info", "heat_setpoint_max"), None)
+        assert ((await command)[0], sent(rig)) == ("confirmed", ["6300032030", "6300032030"])
