@@ -52,12 +52,13 @@ class Publisher:
             self._send(unit, group)
 
     def status(self, unit: Unit) -> None:
-        self.availability(unit.id, unit.online)
+        """The link goes first, so that whoever sees `offline` has its reason."""
         if link := unit.link:
             payload = to_json({"time": timestamp(link.time), "problem": link.problem, "hint": link.hint})
             topic = f"{self._root}/{unit.id}/link"
             if self._outbox.waiting(topic) or not self._ledger.has(topic, payload):
                 self._outbox.put(Message(Rank.AVAILABILITY, topic, payload))
+        self.availability(unit.id, unit.online)
 
     def availability(self, unit_id: str, online: bool, rank: Rank = Rank.AVAILABILITY) -> None:
         topic = f"{self._root}/{unit_id}/availability"

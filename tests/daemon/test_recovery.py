@@ -37,6 +37,8 @@ async def test_the_port_goes_in_mid_read_and_returns(tmp_path, tcp):
         site.wire.on_request = lambda _: asyncio.get_running_loop().call_later(0.015, site.serial.unplug)
         await site.until(lambda: site.get("ac1/availability") == "offline")
         assert site.get("ac1/link")["problem"] == "port_unavailable"
+        told = [topic for topic, _ in site.watcher.messages if topic.endswith(("/link", "/availability"))]
+        assert told[-2:] == ["acbridge/s/ac1/link", "acbridge/s/ac1/availability"]
         site.wire.on_request = lambda _: None
         site.serial.plug()
         await site.online()
