@@ -19,21 +19,29 @@ DEVICE = "homeassistant/device/hilltop/acbridge_hilltop_ac1/config"
 
 @pytest.fixture
 async def fleet(tmp_path):
+    """Subscribe before starting the site: NATS can lose what is published while it makes a subscription."""
     async with Nats(tmp_path, ["hilltop", "valley"]) as cluster:
         site = cluster.site("hilltop", "tower2021")
-        async with site.serial, site.daemon:
-            await site.until(lambda: "connected to" in site.log, 60)
+        async with site.serial:
             yield cluster, site
+            await site.daemon.stop()
         assert "Traceback" not in site.log
+
+
+async def start(site):
+    await site.daemon.start()
+    await site.until(lambda: "connected to" in site.log, 60)
+    await site.online()
 
 
 async def test_the_node_in_use_is_killed(fleet):
     cluster, site = fleet
+    async with cluster.watcher(0) as site.watcher:
+        await start(site)
     victim = cluster.node_of(site)
     other = (victim + 1) % 3
     async with cluster.watcher(victim, identifier="consumer", clean_session=False) as consumer:
         site.watcher = consumer
-        await site.online()
         await obeys(site, consumer, 22)
         raised = []
 
@@ -71,7 +79,7 @@ async def test_each_user_is_kept_to_its_own_topics(fleet):
         cluster.watcher(2, user="viewer") as viewer,
     ):
         site.watcher = viewer
-        await site.online()
+        await start(site)
         await until(lambda: DEVICE in operator.latest)
         forgeries = f"{AC1}/alarm", DEVICE, "discovery/hilltop/device/acbridge_hilltop_ac1/config"
         for client, topic in itertools.product((valley, viewer, operator), forgeries):
