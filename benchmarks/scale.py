@@ -69,7 +69,7 @@ async def load(buses, seconds=30, **options):
     """Exchanges a second, the daemon's share of one core, its memory, and the simulator's share."""
     async with Stage(32, buses=buses, watch=NOTHING, **options) as stage:
         await stage.start()
-        await asyncio.sleep(buses / 5)
+        await asyncio.sleep(10 + 2.5 * buses)  # models and discovery follow `online`
         pids = stage.daemon.it.pid, os.getpid()
         before = [cpu_seconds(pid) for pid in pids]
         rate = await stage.rate(seconds)
