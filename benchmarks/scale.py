@@ -67,9 +67,10 @@ async def bare(modules):
 
 async def load(buses, seconds=30, **options):
     """Exchanges a second, the daemon's share of one core, its memory, and the simulator's share."""
-    async with Stage(32, buses=buses, watch=NOTHING, **options) as stage:
+    async with Stage(32, buses=buses, watch="acbridge/+/+/info", **options) as stage:
         await stage.start()
-        await asyncio.sleep(10 + 2.5 * buses)  # models and discovery follow `online`
+        await stage.until(lambda: len(stage.watcher.latest) == 32 * buses, 600)
+        await asyncio.sleep(10 + buses)  # discovery follows the models
         pids = stage.daemon.it.pid, os.getpid()
         before = [cpu_seconds(pid) for pid in pids]
         rate = await stage.rate(seconds)
