@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from acbridge.dialects import identity
@@ -49,14 +49,23 @@ class Decoded(NamedTuple):
     """What was sent for points that are null because no sensor could have measured it."""
     blank: frozenset[str] = frozenset()
     """The groups of which the reply holds nothing but zeros and fillers, as that of a starting unit does."""
-    words: tuple[str, ...] = ()
-    """Each field's characters, reserved ones too."""
+    body: str = ""
+    offsets: tuple[int, ...] = ()
     stated_count: int | None = None
     """P."""
 
     @property
+    def words(self) -> tuple[str, ...]:
+        """Each field's characters, reserved ones too. Cut when asked for: kept, they take 8 KiB a unit."""
+        return _cut(self.body, self.offsets)
+
+    @property
     def module(self) -> int:
         return self.flag >> 1 & 7
+
+
+def _cut(body: str, offsets: tuple[int, ...]) -> tuple[str, ...]:
+    return tuple(body[start:end] for start, end in pairwise(offsets))
 
 
 @dataclass(eq=False)
@@ -99,11 +108,8 @@ class Read:
         return {a: b - a - 1 for a, b in zip(marks, [*marks[1:], len(self.slots)], strict=False)}
 
     @cached_property
-    def _offsets(self) -> list[int]:
-        offsets = [0]
-        for slot in self.slots:
-            offsets.append(offsets[-1] + slot.size)
-        return offsets
+    def _offsets(self) -> tuple[int, ...]:
+        return tuple(accumulate((slot.size for slot in self.slots), initial=0))
 
     def decode(self, data: str) -> Decoded:
         if self.spec.identity:
@@ -112,8 +118,7 @@ class Read:
         values: Values = {group: {} for group in self.groups}
         unphysical: Values = {}
         blank = set(self.groups)
-        words = tuple(body[start:end] for start, end in pairwise(self._offsets))
-        for slot, text in zip(self.slots, words, strict=True):
+        for slot, text in zip(self.slots, _cut(body, self._offsets), strict=True):
             for point, codec, _ in slot.fields:
                 value = codec.decode(text) if len(text) == slot.size else None
                 if value is not None and text.strip("0"):
@@ -125,7 +130,7 @@ class Read:
         if self.measures and len(blank) == len(self.groups):
             values = {group: dict.fromkeys(points) for group, points in values.items()}
         count = next(iter(self._stated_counts(body)), None)
-        return Decoded(flag, values, unphysical, frozenset(blank), words, count)
+        return Decoded(flag, values, unphysical, frozenset(blank), body, self._offsets, count)
 
     def fits(self, data: str) -> bool:
         try:
