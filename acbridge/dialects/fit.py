@@ -113,11 +113,12 @@ def _lookalike(profile: Profile, decoded: Mapping[Read, Decoded]) -> str | None:
 
 
 def _matches(rule: Lookalike, decoded: Mapping[Request, Decoded]) -> bool:
-    def any_filled(words: Mapping[Request, list[int]]) -> bool:
+    def any_filled(numbers: Mapping[Request, list[int]]) -> bool:
+        words = {request: decoded[request].words for request in numbers.keys() & decoded.keys()}
         return any(
-            "".join(decoded[request].words[number - 1 : number]).strip(" -").upper() not in _EMPTY_WORDS
-            for request in words.keys() & decoded.keys()
-            for number in words[request]
+            "".join(words[request][number - 1 : number]).strip(" -").upper() not in _EMPTY_WORDS
+            for request in words
+            for number in numbers[request]
         )
 
     counts = [

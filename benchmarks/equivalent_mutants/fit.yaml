@@ -1,6 +1,6 @@
 dialects/fit.py:_matches:
   it joins one word at most:
-    - '"XXXX".join(decoded[request].words[number - 1 : number]).strip(" -").upper() not in _EMPTY_WORDS'
+    - '"XXXX".join(words[request][number - 1 : number]).strip(" -").upper() not in _EMPTY_WORDS'
 dialects/naming.py:likely:
   it is only tested for truth:
     - "found = fitting(catalog.all(), replies, partial=None)"
