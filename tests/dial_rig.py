@@ -20,6 +20,7 @@ NORTH = {
     "interface_id": "0878793131",
     "password": "1234",
 }
+LINE_1, WHOLE = NORTH | {"line": 1}, NORTH | {"line": None}
 SOUTH = {"dialect": "daikin", "line": 0, "phone": "5550102", "interface_id": "22"}
 SET_UP = ["ATZ", "ATE0V1Q0&C1&D2S0=0S7=60"]
 DIAL_NORTH, DIAL_SOUTH = "ATD0,555 0101", "ATD5550102"
@@ -96,3 +97,9 @@ class DialRig(Rig):
         await self.until(lambda: len(self.times(("ATD", "ATA"))) >= count and not self.wire.off_hook, 400)
         await asyncio.sleep(2.5)
         return now()
+
+
+def quick(*units, **options):
+    rig = DialRig(*units, **options)
+    rig.wire.connect_after = 1
+    return rig

@@ -8,16 +8,9 @@ import pytest
 from acbridge.monotonic import now
 from acbridge.protocol.daikin import DaikinFrame
 from acbridge.protocol.messages import NOT_NOW, UNKNOWN_ID
-from tests.dial_rig import NORTH, SOUTH, DialRig
+from tests.dial_rig import LINE_1, NORTH, SOUTH, quick
 
 pytestmark = pytest.mark.looptime
-LINE_1 = NORTH | {"line": 1}
-
-
-def quick(*units, **options):
-    rig = DialRig(*units, **options)
-    rig.wire.connect_after = 1
-    return rig
 
 
 def answer(interface, replies):

@@ -6,16 +6,10 @@ import pytest
 
 from acbridge.bus.call import Call
 from acbridge.monotonic import now
-from tests.dial_rig import DIAL_NORTH, DIAL_SOUTH, NORTH, SET_UP, SOUTH, DialRig
+from tests.dial_rig import DIAL_NORTH, DIAL_SOUTH, NORTH, SET_UP, SOUTH, quick
 
 pytestmark = pytest.mark.looptime
 THIRD = SOUTH | {"interface_id": "33", "phone": "333"}
-
-
-def quick(*units, **options):
-    rig = DialRig(*units, **options)
-    rig.wire.connect_after = 1
-    return rig
 
 
 def calls(rig, since=0):

@@ -7,16 +7,9 @@ import pytest
 
 from acbridge.bus.call_waiting import ModemTime
 from acbridge.monotonic import now
-from tests.dial_rig import NORTH, SOUTH, DialRig
+from tests.dial_rig import LINE_1, NORTH, SOUTH, DialRig, quick
 
 pytestmark = pytest.mark.looptime
-LINE_1 = NORTH | {"line": 1}
-
-
-def quick(*units, **options):
-    rig = DialRig(*units, **options)
-    rig.wire.connect_after = 1
-    return rig
 
 
 async def test_the_modems_time_is_that_of_its_calls_since_a_moment():

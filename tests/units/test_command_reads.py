@@ -4,7 +4,7 @@ import pytest
 
 from tests.field import LINE, sent
 from tests.rig import SLOW, Rig
-from tests.units.test_interrupted_commands import after, quiet
+from tests.units.meddling import after, quiet
 from tests.units.test_planning import asked_since
 
 pytestmark = pytest.mark.looptime

@@ -8,7 +8,7 @@ from acbridge.monotonic import now
 from acbridge.units.command import Command
 from tests.field import LINE, alter, sent
 from tests.rig import SLOW, Rig
-from tests.units.test_interrupted_commands import after, quiet, when_asked
+from tests.units.meddling import after, quiet, when_asked
 
 pytestmark = pytest.mark.looptime
 BRIEF = {"dialect": "tower2021", "confirm_within": 1}
